@@ -1,0 +1,40 @@
+"""What the line, event and result documents have in common."""
+
+from typing import Any, Self
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from locator.errors import InputError
+
+MOST_ERRORS_SHOWN = 5
+
+
+class Document(BaseModel):
+    """An immutable JSON document. Unknown fields are refused, so a misspelt one cannot pass as a default."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, str_strip_whitespace=True)
+
+    @classmethod
+    def parse(cls, content: object) -> Self:
+        """Validate decoded JSON, raising an `InputError` that names each wrong field."""
+        try:
+            return cls.model_validate(content)
+        except ValidationError as error:
+            raise InputError(f"The {cls.__name__.lower()} is not valid: {describe(error)}") from error
+
+    def dump(self) -> dict[str, Any]:
+        """The document as JSON values. Fields that were never given stay out, since absent and null differ."""
+        stated = self.model_dump(mode="json", exclude_unset=True)
+        return self.model_dump(mode="json", include={"version"}) | stated
+
+
+def describe(error: ValidationError) -> str:
+    """One line that names the wrong fields."""
+    faults = []
+    for fault in error.errors()[:MOST_ERRORS_SHOWN]:
+        field = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in fault["loc"]).lstrip(".")
+        reason = fault["msg"].removeprefix("Value error, ")
+        if fault["type"] == "extra_forbidden":
+            reason = "no such field; check its spelling"
+        faults.append(f"{field}: {reason}" if field else reason)
+    return "; ".join(faults)

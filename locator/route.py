@@ -1,0 +1,92 @@
+"""The line as a wave sees it: kilometres to travel time and back, with the doubt that the line's data leave."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from locator.arrays import Floats
+from locator.findings import SIGMAS_95, Place
+from locator.line import Line, Section, SectionKind
+
+# Line modes run at 0.98 to 0.998 c along the conductor, and sag makes that a little longer than the route.
+# A cable's coaxial wave runs at about 150 km/ms in paper and up to 195 km/ms in polyethylene.
+USUAL_VELOCITY_KM_PER_MS: dict[SectionKind, float] = {"overhead": 296.0, "cable": 172.0}
+USUAL_VELOCITY_PERCENT: dict[SectionKind, float] = {"overhead": 1.0, "cable": 13.0}
+STATED_VELOCITY_PERCENT = 0.3
+USUAL_SURGE_OHM: dict[SectionKind, float] = {"overhead": 330.0, "cable": 35.0}
+
+
+@dataclass(frozen=True, eq=False)
+class Route:
+    """`joints_km` and `joints_us` include both ends, so section k lies between their entries k and k + 1."""
+
+    line: Line
+    joints_km: Floats
+    joints_us: Floats
+    velocities_km_per_ms: Floats
+    velocity_sigmas: Floats  # each section's, as a share of its velocity
+
+    @classmethod
+    def of(cls, line: Line) -> "Route":
+        lengths_km = np.array([section.length_km for section in line.sections])
+        velocities = np.array([s.velocity_km_per_ms or USUAL_VELOCITY_KM_PER_MS[s.kind] for s in line.sections])
+        percents = np.array([_velocity_percent(section, line) for section in line.sections])
+        return cls(
+            line,
+            np.concatenate([[0.0], np.cumsum(lengths_km)]),
+            np.concatenate([[0.0], np.cumsum(1e3 * lengths_km / velocities)]),
+            velocities,
+            percents / 100 / SIGMAS_95,
+        )
+
+    @property
+    def length_km(self) -> float:
+        return float(self.joints_km[-1])
+
+    @property
+    def travel_us(self) -> float:
+        return float(self.joints_us[-1])
+
+    def time_us(self, km: float) -> float:
+        """τ(x): the travel time from the first end to `km`."""
+        return float(np.interp(km, self.joints_km, self.joints_us))
+
+    def km(self, time_us: float) -> float:
+        """The place that a wave from the first end reaches after `time_us`, held to the line."""
+        return float(np.interp(time_us, self.joints_us, self.joints_km))
+
+    def section_index(self, km: float) -> int:
+        return int(np.clip(np.searchsorted(self.joints_km, km, "right") - 1, 0, len(self.line.sections) - 1))
+
+    def place(self, time_us: float, sigma_us: float, probability: float = 1.0) -> Place:
+        """The place at τ = `time_us`. Its interval is lopsided where it crosses a joint."""
+        half_us = SIGMAS_95 * sigma_us
+        time_us = float(np.clip(time_us, 0, self.travel_us))
+        return Place(self.km(time_us), (self.km(time_us - half_us), self.km(time_us + half_us)), probability)
+
+    def section_times_us(self, from_km: float, to_km: float) -> Floats:
+        """The time that a wave between two places spends in each section."""
+        low_us, high_us = sorted((self.time_us(from_km), self.time_us(to_km)))
+        return np.diff(np.clip(self.joints_us, low_us, high_us))
+
+    def data_errors_us(self, section_times_us: Floats) -> Floats:
+        """One standard deviation of each independent error of the line's data, in a signed sum of section times.
+
+        Sections of one kind and velocity share their velocity's error. Each length errs by itself.
+        """
+        kinds = np.array([section.kind == "cable" for section in self.line.sections])
+        _, groups = np.unique(np.where(kinds, -1, 1) * self.velocities_km_per_ms, return_inverse=True)
+        by_velocity = np.bincount(groups, section_times_us * self.velocity_sigmas)
+        by_length = section_times_us * self.line.tolerance.length_percent / 100 / SIGMAS_95
+        return np.concatenate([by_velocity, by_length])
+
+    def data_sigma_us(self, section_times_us: Floats) -> float:
+        return float(np.linalg.norm(self.data_errors_us(section_times_us)))
+
+
+def _velocity_percent(section: Section, line: Line) -> float:
+    stated = line.tolerance.velocity_percent
+    if section.velocity_km_per_ms is None:
+        # The stated tolerance speaks for given data, so it cannot vouch for a usual value.
+        return max(USUAL_VELOCITY_PERCENT[section.kind], stated or 0)
+    return STATED_VELOCITY_PERCENT if stated is None else stated

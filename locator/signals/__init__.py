@@ -1,0 +1,1 @@
+"""Recordings to fronts, phasors and the fault type."""
