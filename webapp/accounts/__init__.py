@@ -1,0 +1,1 @@
+"""Who may do what: accounts, roles, sign-in links and API tokens."""
