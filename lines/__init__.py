@@ -1,0 +1,1 @@
+"""Lines: their form, units, towers and diagram."""

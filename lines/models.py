@@ -1,0 +1,62 @@
+"""The stored line, and the only two ways to write one."""
+
+from typing import Any
+
+from django.db import models
+from django.urls import reverse
+from django.utils import timezone
+
+from locator.line import Line as LineDocument
+
+
+class Line(models.Model):
+    """A line document. `typed` keeps the numbers as the form took them, in the engineer's own units."""
+
+    name = models.CharField(max_length=200, db_index=True)
+    document = models.JSONField()
+    typed = models.JSONField(default=dict, blank=True)
+    revision = models.PositiveIntegerField(default=1)
+    created_at = models.DateTimeField(default=timezone.now)
+    changed_at = models.DateTimeField(default=timezone.now)
+    changed_by = models.CharField(max_length=150, blank=True)
+
+    class Meta:
+        ordering = ("name", "pk")
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("lines:detail", args=[self.pk])
+
+    def parsed(self) -> LineDocument:
+        return LineDocument.parse(self.document)
+
+
+class StaleRevisionError(Exception):
+    """The line was changed after the writer read it. `current` is the line as it is stored now."""
+
+    def __init__(self, current: Line) -> None:
+        who = current.changed_by or "Someone else"
+        super().__init__(f"{who} changed this line meanwhile. Read revision {current.revision} and try again.")
+        self.current = current
+
+
+def create_line(document: LineDocument, *, by: str = "", typed: dict[str, Any] | None = None) -> Line:
+    return Line.objects.create(name=document.name, document=document.dump(), typed=typed or {}, changed_by=by)
+
+
+def update_line(
+    line: Line, document: LineDocument, *, revision: int, by: str = "", typed: dict[str, Any] | None = None
+) -> Line:
+    """Store `document` only if the line is still at `revision`, and return the line as it then is."""
+    changes: dict[str, Any] = {"name": document.name, "document": document.dump()}
+    if typed is not None:
+        changes["typed"] = typed
+    written = Line.objects.filter(pk=line.pk, revision=revision).update(
+        revision=revision + 1, changed_at=timezone.now(), changed_by=by, **changes
+    )
+    current = Line.objects.get(pk=line.pk)
+    if not written:
+        raise StaleRevisionError(current)
+    return current

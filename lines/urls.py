@@ -1,0 +1,4 @@
+from django.urls import URLPattern
+
+app_name = "lines"
+urlpatterns: list[URLPattern] = []
