@@ -1,0 +1,1 @@
+"""Events: their files and evidence, from the upload to a submitted analysis."""

@@ -1,0 +1,90 @@
+"""From a request's files to bytes under names that keep each recording's files together, and the ends apart."""
+
+import itertools
+import unicodedata
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import PurePosixPath
+
+from django.core.files.uploadedfile import UploadedFile
+
+from locator.errors import InputError
+from webapp.events.models import LONGEST_FILE_NAME
+from webapp.events.storage import digests
+
+MOST_FILES = 500
+MOST_BYTES = 10**9
+# Leaves room for the numbered folder that tells two ends' files apart.
+LONGEST_NAME = LONGEST_FILE_NAME - 10
+PARTNER_SUFFIX = {".cfg": ".dat", ".dat": ".cfg"}
+
+
+def read_uploads(uploads: Iterable[UploadedFile], paths: Sequence[str] = ()) -> dict[str, bytes]:
+    """The files' bytes by name. `paths` gives their names with folders, which Django strips from an upload."""
+    uploads = list(uploads)
+    check_limits(len(uploads), sum(upload.size or 0 for upload in uploads))
+    if len(paths) != len(uploads):
+        paths = [upload.name or "" for upload in uploads]
+    # The second file of a name belongs with the other second files: the far end, sent under the same names.
+    batches: dict[int, dict[str, bytes]] = {}
+    occurrences: Counter[str] = Counter()
+    for path, upload in zip(paths, uploads, strict=True):
+        name = _clean_name(path)
+        occurrences[name.casefold()] += 1
+        batches.setdefault(occurrences[name.casefold()], {})[name] = upload.read()
+    files = batches.pop(1, {})
+    for batch in batches.values():
+        files |= {new: batch[old] for old, new in place(digests(batch), digests(files)).items()}
+    return files
+
+
+def check_limits(count: int, size: int) -> None:
+    if count > MOST_FILES:
+        raise InputError(f"That makes {count} files, and an event takes {MOST_FILES}. Send only this event's files.")
+    if size > MOST_BYTES:
+        raise InputError(
+            f"That makes {size / 1e9:.2f} GB, and an event takes {MOST_BYTES / 1e9:g} GB. "
+            "Send only this event's files, or export a shorter stretch."
+        )
+
+
+def place(new: Mapping[str, str], present: Mapping[str, str]) -> dict[str, str]:
+    """The name that each new file gets among those present; both map names to SHA-256.
+
+    If any name is taken by other bytes, the whole batch moves into a numbered folder. Files already there are left out.
+    """
+    taken = {name.casefold(): sha256 for name, sha256 in present.items()}
+    folders = itertools.chain([""], (f"{number}/" for number in itertools.count(2)))
+    folder = next(
+        folder
+        for folder in folders
+        if all(taken.get((folder + name).casefold(), sha256) == sha256 for name, sha256 in new.items())
+    )
+    return {
+        name: _beside_its_partner(name, new, present) or folder + name
+        for name in new
+        if (folder + name).casefold() not in taken
+    }
+
+
+def _beside_its_partner(name: str, new: Mapping[str, str], present: Mapping[str, str]) -> str | None:
+    """A .dat sent by itself joins the one .cfg that lacks it, whatever its folder, and the other way round."""
+    path = PurePosixPath(name.casefold())
+    if path.suffix not in PARTNER_SUFFIX or "/" in name:
+        return None
+    partner = path.stem + PARTNER_SUFFIX[path.suffix]
+    if partner in map(str.casefold, new):
+        return None
+    taken = set(map(str.casefold, present))
+    places = [PurePosixPath(other) for other in present if PurePosixPath(other).name.casefold() == partner]
+    free = [str(other.with_name(name)) for other in places if str(other.with_name(name)).casefold() not in taken]
+    return free[0] if len(free) == 1 else None
+
+
+def _clean_name(path: str) -> str:
+    printable = "".join(c for c in unicodedata.normalize("NFC", path) if unicodedata.category(c) not in ("Cc", "Cs"))
+    parts = (part.strip() for part in printable.replace("\\", "/").split("/"))
+    name = "/".join(part for part in parts if part not in ("", ".", "..")) or "unnamed"
+    if len(name) > LONGEST_NAME:
+        raise InputError(f"The name of {name[:60]}… is longer than {LONGEST_NAME} characters. Shorten it.")
+    return name
