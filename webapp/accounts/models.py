@@ -7,7 +7,9 @@ from typing import ClassVar, Self
 
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.contrib.auth.validators import UnicodeUsernameValidator
-from django.db import models
+from django.db import models, transaction
+
+from locator.errors import InputError
 
 # Only administrators hold the permissions of these apps.
 ADMINISTRATION_APPS = frozenset({"accounts", "auth", "axes", "contenttypes", "sessions"})
@@ -58,6 +60,16 @@ class User(AbstractBaseUser):
     @classmethod
     def normalize_username(cls, username: str) -> str:  # type: ignore[override]
         return super().normalize_username(username).lower()
+
+    @transaction.atomic
+    def set_access(self, *, role: str, is_active: bool) -> None:
+        """Change the role, or deactivate the account, unless that would leave no administrator."""
+        # The lock keeps two administrators from removing each other at the same moment.
+        administrators = list(User.objects.administrators().select_for_update())
+        if administrators == [self] and not (is_active and role == Role.ADMINISTRATOR):
+            raise InputError(f"{self} is the only active administrator. Make another account an administrator first.")
+        self.role, self.is_active = role, is_active
+        self.save(update_fields=["role", "is_active"])
 
     def has_perm(self, perm: str, obj: object = None) -> bool:
         app_label, _, codename = perm.partition(".")
