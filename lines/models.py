@@ -1,11 +1,12 @@
-"""The stored line, and the only two ways to write one."""
+"""The stored line, and the only ways to write one."""
 
 from typing import Any
 
-from django.db import models
+from django.db import models, transaction
 from django.urls import reverse
 from django.utils import timezone
 
+from locator.errors import InputError
 from locator.line import Line as LineDocument
 
 
@@ -33,6 +34,23 @@ class Line(models.Model):
         return LineDocument.parse(self.document)
 
 
+class Revision(models.Model):
+    """A document that a later save replaced, kept so that nobody's work is destroyed."""
+
+    line = models.ForeignKey(Line, models.CASCADE, related_name="revisions")
+    number = models.PositiveIntegerField()
+    document = models.JSONField()
+    saved_at = models.DateTimeField()
+    saved_by = models.CharField(max_length=150, blank=True)
+
+    class Meta:
+        ordering = ("-number",)
+        constraints = (models.UniqueConstraint(fields=("line", "number"), name="one_document_per_revision"),)
+
+    def __str__(self) -> str:
+        return f"Revision {self.number}"
+
+
 class StaleRevisionError(Exception):
     """The line was changed after the writer read it. `current` is the line as it is stored now."""
 
@@ -46,17 +64,30 @@ def create_line(document: LineDocument, *, by: str = "", typed: dict[str, Any] |
     return Line.objects.create(name=document.name, document=document.dump(), typed=typed or {}, changed_by=by)
 
 
+@transaction.atomic
 def update_line(
     line: Line, document: LineDocument, *, revision: int, by: str = "", typed: dict[str, Any] | None = None
 ) -> Line:
     """Store `document` only if the line is still at `revision`, and return the line as it then is."""
+    old = Line.objects.get(pk=line.pk)
     changes: dict[str, Any] = {"name": document.name, "document": document.dump()}
     if typed is not None:
         changes["typed"] = typed
-    written = Line.objects.filter(pk=line.pk, revision=revision).update(
+    written = old.revision == revision and Line.objects.filter(pk=line.pk, revision=revision).update(
         revision=revision + 1, changed_at=timezone.now(), changed_by=by, **changes
     )
     current = Line.objects.get(pk=line.pk)
     if not written:
         raise StaleRevisionError(current)
+    line.revisions.create(number=revision, document=old.document, saved_at=old.changed_at, saved_by=old.changed_by)
     return current
+
+
+def delete_line(line: Line) -> None:
+    """Delete a line that no event refers to."""
+    try:
+        line.delete()
+    except models.ProtectedError as error:
+        count = len(error.protected_objects)
+        events = "1 event" if count == 1 else f"{count} events"
+        raise InputError(f"{line.name} has {events}, so it cannot be deleted. Delete its events first.") from error

@@ -1,3 +1,4 @@
+import django.db.models.deletion
 import django.utils.timezone
 from django.db import migrations, models
 
@@ -22,6 +23,26 @@ class Migration(migrations.Migration):
             ],
             options={
                 "ordering": ("name", "pk"),
+            },
+        ),
+        migrations.CreateModel(
+            name="Revision",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("number", models.PositiveIntegerField()),
+                ("document", models.JSONField()),
+                ("saved_at", models.DateTimeField()),
+                ("saved_by", models.CharField(blank=True, max_length=150)),
+                (
+                    "line",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE, related_name="revisions", to="lines.line"
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ("-number",),
+                "constraints": [models.UniqueConstraint(fields=("line", "number"), name="one_document_per_revision")],
             },
         ),
     ]

@@ -1,0 +1,32 @@
+"""The form field for a number."""
+
+import math
+from typing import Any
+
+from django import forms
+from locator.formats.text import parse_number
+
+from lines.figures import figure
+
+
+class DecimalField(forms.FloatField):
+    """A float typed with a decimal point or a decimal comma. It is a text box, since a number box drops what it
+    cannot read."""
+
+    widget = forms.TextInput(attrs={"inputmode": "decimal", "autocomplete": "off"})
+    default_error_messages = {"invalid": "Enter a number alone, such as 12.5 or 12,5."}
+
+    def to_python(self, value: Any) -> float | None:
+        text = "" if value is None else str(value).strip()
+        if not text:
+            return None
+        try:
+            number = parse_number(text)
+        except ValueError:
+            number = math.nan
+        if not math.isfinite(number):
+            raise forms.ValidationError(self.error_messages["invalid"], code="invalid")
+        return number
+
+    def prepare_value(self, value: Any) -> Any:
+        return figure(value, None) if isinstance(value, float) else value
