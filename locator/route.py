@@ -6,7 +6,7 @@ import numpy as np
 
 from locator.arrays import Floats
 from locator.findings import SIGMAS_95, Place
-from locator.line import Line, Section, SectionKind
+from locator.line import END_SLACK_KM, Line, Section, SectionKind
 
 # Line modes run at 0.98 to 0.998 c along the conductor, and sag makes that a little longer than the route.
 # A cable's coaxial wave runs at about 150 km/ms in paper and up to 195 km/ms in polyethylene.
@@ -24,19 +24,21 @@ class Route:
     joints_km: Floats
     joints_us: Floats
     velocities_km_per_ms: Floats
-    velocity_sigmas: Floats  # each section's, as a share of its velocity
+    # Sections by groups: one standard deviation, as a share. Sections of one kind and velocity form a group.
+    velocity_errors: Floats
 
     @classmethod
     def of(cls, line: Line) -> "Route":
         lengths_km = np.array([section.length_km for section in line.sections])
         velocities = np.array([s.velocity_km_per_ms or USUAL_VELOCITY_KM_PER_MS[s.kind] for s in line.sections])
         percents = np.array([_velocity_percent(section, line) for section in line.sections])
+        signed = velocities * [-1 if section.kind == "cable" else 1 for section in line.sections]
         return cls(
             line,
             np.concatenate([[0.0], np.cumsum(lengths_km)]),
             np.concatenate([[0.0], np.cumsum(1e3 * lengths_km / velocities)]),
             velocities,
-            percents / 100 / SIGMAS_95,
+            (signed[:, None] == np.unique(signed)) * percents[:, None] / 100 / SIGMAS_95,
         )
 
     @property
@@ -47,6 +49,11 @@ class Route:
     def travel_us(self) -> float:
         return float(self.joints_us[-1])
 
+    @property
+    def length_sigma(self) -> float:
+        """One standard deviation of a length, as a share of it."""
+        return self.line.tolerance.length_percent / 100 / SIGMAS_95
+
     def time_us(self, km: float) -> float:
         """τ(x): the travel time from the first end to `km`."""
         return float(np.interp(km, self.joints_km, self.joints_us))
@@ -54,6 +61,11 @@ class Route:
     def km(self, time_us: float) -> float:
         """The place that a wave from the first end reaches after `time_us`, held to the line."""
         return float(np.interp(time_us, self.joints_us, self.joints_km))
+
+    def snap_km(self, km: float) -> float:
+        """The joint or end that a station at `km` stands on, or `km` itself if it stands on none."""
+        nearest_km = float(self.joints_km[np.argmin(np.abs(self.joints_km - km))])
+        return nearest_km if abs(nearest_km - km) <= END_SLACK_KM else km
 
     def section_index(self, km: float) -> int:
         return int(np.clip(np.searchsorted(self.joints_km, km, "right") - 1, 0, len(self.line.sections) - 1))
@@ -69,19 +81,14 @@ class Route:
         low_us, high_us = sorted((self.time_us(from_km), self.time_us(to_km)))
         return np.diff(np.clip(self.joints_us, low_us, high_us))
 
-    def data_errors_us(self, section_times_us: Floats) -> Floats:
-        """One standard deviation of each independent error of the line's data, in a signed sum of section times.
+    def data_sigma_us(self, *spans: tuple[float, float, float]) -> float:
+        """What the line's tolerances leave uncertain in a weighted sum of travel times: (from_km, to_km, weight) each.
 
-        Sections of one kind and velocity share their velocity's error. Each length errs by itself.
+        A velocity errs alike wherever it applies. Sag and survey errors differ from one span to the next.
         """
-        kinds = np.array([section.kind == "cable" for section in self.line.sections])
-        _, groups = np.unique(np.where(kinds, -1, 1) * self.velocities_km_per_ms, return_inverse=True)
-        by_velocity = np.bincount(groups, section_times_us * self.velocity_sigmas)
-        by_length = section_times_us * self.line.tolerance.length_percent / 100 / SIGMAS_95
-        return np.concatenate([by_velocity, by_length])
-
-    def data_sigma_us(self, section_times_us: Floats) -> float:
-        return float(np.linalg.norm(self.data_errors_us(section_times_us)))
+        times_us = np.array([weight * self.section_times_us(from_km, to_km) for from_km, to_km, weight in spans])
+        by_velocity_us = times_us.sum(0) @ self.velocity_errors
+        return float(np.hypot(np.linalg.norm(by_velocity_us), self.length_sigma * np.linalg.norm(times_us)))
 
 
 def _velocity_percent(section: Section, line: Line) -> float:
