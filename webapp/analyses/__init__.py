@@ -1,0 +1,1 @@
+"""Analyses: their rows, their queue, and the workers that run them."""

@@ -1,0 +1,37 @@
+"""The Celery application: on Redis where one is set, else on files in the data folder."""
+
+import os
+from typing import Any
+
+from celery import Celery
+from django.conf import settings
+
+QUEUE = "analyses"
+# An upload must not wait long on a Redis that has gone silent. The sweep sends its message later.
+REDIS_TIMEOUT_S = 2
+FOLDER_POLL_S = 0.05
+
+
+def _broker() -> dict[str, Any]:
+    if settings.REDIS_URL:
+        timeouts = {"socket_connect_timeout": REDIS_TIMEOUT_S, "socket_timeout": REDIS_TIMEOUT_S}
+        return {"broker_url": settings.REDIS_URL, "broker_transport_options": timeouts | {"max_retries": 0}}
+    folder = settings.HOME / "queue"
+    folder.mkdir(exist_ok=True)
+    folders = dict.fromkeys(("data_folder_in", "data_folder_out", "control_folder"), str(folder))
+    return {"broker_url": "filesystem://", "broker_transport_options": folders | {"polling_interval": FOLDER_POLL_S}}
+
+
+os.environ.setdefault("DJANGO_SETTINGS_MODULE", "webapp.settings")
+app = Celery("faultline", include=["webapp.analyses.tasks"])
+app.conf.update(
+    **_broker(),
+    broker_connection_max_retries=None,
+    broker_connection_retry_on_startup=True,
+    task_default_queue=QUEUE,
+    task_ignore_result=True,
+    task_publish_retry=False,
+    worker_enable_remote_control=False,
+    worker_hijack_root_logger=False,
+    worker_prefetch_multiplier=1,
+)

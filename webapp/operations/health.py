@@ -1,0 +1,39 @@
+"""Whether the database, the queue and the workers are there: for a monitor, and for the pages."""
+
+from collections.abc import Callable
+
+from django.contrib.auth.decorators import login_not_required
+from django.db import Error as DatabaseError
+from django.http import HttpRequest, JsonResponse
+from django.views.decorators.cache import never_cache
+from django.views.decorators.http import require_safe
+
+from webapp.analyses import queue
+from webapp.analyses.models import Analysis, State, Worker
+
+
+@login_not_required
+@require_safe
+@never_cache
+def health(request: HttpRequest) -> JsonResponse:
+    """200 if an upload would be analysed now, else 503. It names no host and no user, so it needs no sign-in."""
+    try:
+        workers, waiting = Worker.objects.alive().count(), Analysis.objects.filter(state=State.QUEUED).count()
+    except DatabaseError:
+        workers = waiting = None
+    queue_is_up = queue.length() is not None
+    healthy = queue_is_up and bool(workers)
+    report = {
+        "version": 1,
+        "status": "ok" if healthy else "degraded",
+        "database": "down" if workers is None else "ok",
+        "queue": "ok" if queue_is_up else "down",
+        "workers": workers,
+        "waiting": waiting,
+    }
+    return JsonResponse(report, status=200 if healthy else 503)
+
+
+def worker_notice(request: HttpRequest) -> dict[str, Callable[[], bool]]:
+    """A context processor. Only a page that shows the notice pays for the query."""
+    return {"no_worker": lambda: not Worker.objects.alive().exists()}
