@@ -1,0 +1,103 @@
+"""A section's impedance and admittance per kilometre at any complex frequency s, for one mode.
+
+    Z(s) = R + s·L + skin or earth return + s·ΔL / (1 + s/ω_c)        Y(s) = G + s·C
+
+L gives fronts the section's velocity, and R and ΔL make Z the stated r + jx at the power frequency.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from locator.arrays import Complexes
+from locator.line import LIGHT_KM_PER_MS, Section, SectionKind
+from locator.route import USUAL_SURGE_OHM, USUAL_VELOCITY_KM_PER_MS
+
+MU_0_H_PER_M = 4e-7 * np.pi
+# √(μρ) over the perimeter of a bundle, or of a core and its screen, in Ω·√s per km.
+SKIN_OHM_ROOT_S: dict[SectionKind, float] = {"overhead": 2.0e-3, "cable": 2.5e-3}
+# Above this the current leaves the inside of a stranded conductor.
+SKIN_CORNER_RAD_S = 2 * np.pi * 500
+# Above this a cable's screens carry the return current, and what is left of the inner inductance goes.
+RELAXATION_RAD_S = 2 * np.pi * 1000
+CONDUCTOR_HEIGHT_M = 20.0
+USUAL_RESISTANCE_OHM_PER_KM: dict[SectionKind, float] = {"overhead": 0.05, "cable": 0.03}
+# The power-frequency inductance exceeds the one that a front meets by the flux inside the conductors.
+INNER_INDUCTANCE_FACTOR = 1.04
+# Zero-sequence data where none are given: r0 - r1 in Ω/km, x0 / x1, c0 / c1.
+USUAL_ZERO_SEQUENCE: dict[SectionKind, tuple[float, float, float]] = {
+    "overhead": (0.22, 3.1, 0.62),
+    "cable": (0.1, 1.0, 1.0),
+}
+
+
+@dataclass(frozen=True)
+class Mode:
+    """`scale` multiplies the impedance and divides the admittance, so the velocity stays."""
+
+    zero_sequence: bool = False
+    scale: float = 1.0
+
+
+@dataclass(frozen=True)
+class Conditions:
+    """`for_fronts` settles data that contradict each other: the velocity holds if set, else the reactance."""
+
+    nominal_rad_s: float
+    for_fronts: bool
+    earth_ohm_m: float = 100.0
+    direct_current: bool = False
+
+
+def per_km(section: Section, mode: Mode, conditions: Conditions, s: Complexes) -> tuple[Complexes, Complexes]:
+    """Z in Ω/km and Y in S/km."""
+    omega = conditions.nominal_rad_s
+    ohms, henries, farads, velocity_km_s = _stated(section, mode.zero_sequence, omega)
+    front_henries = 1 / (velocity_km_s**2 * farads)
+
+    loss_at_nominal = complex(_loss(section, mode, conditions, np.array([1j * omega]))[0])
+    loss_share = min(1.0, ohms / loss_at_nominal.real)
+    spare_ohms = ohms - loss_share * loss_at_nominal.real
+    spare_henries = henries - front_henries - loss_share * loss_at_nominal.imag / omega
+
+    one_henry = 1j * omega / (1 + 1j * omega / RELAXATION_RAD_S)
+    relaxing = max(0.0, min(spare_henries * omega / one_henry.imag, spare_ohms / one_henry.real))
+    if not conditions.for_fronts:
+        front_henries = max(front_henries + spare_henries - relaxing * one_henry.imag / omega, 0.0)
+    steady_ohms = ohms if conditions.direct_current else spare_ohms - relaxing * one_henry.real
+
+    impedance = steady_ohms + s * (front_henries + relaxing / (1 + s / RELAXATION_RAD_S))
+    impedance += loss_share * _loss(section, mode, conditions, s)
+    admittance = 1e-6 * (section.g1_us_per_km or 0.0) + s * farads
+    return impedance * mode.scale, admittance / mode.scale
+
+
+def _loss(section: Section, mode: Mode, conditions: Conditions, s: Complexes) -> Complexes:
+    """The earth return by its complex depth for an overhead line's earth mode, otherwise the skin effect."""
+    if mode.zero_sequence and section.kind == "overhead":
+        depth_m = np.sqrt(conditions.earth_ohm_m / (MU_0_H_PER_M * s))
+        return np.asarray(3e3 * MU_0_H_PER_M / (2 * np.pi) * s * np.log(1 + depth_m / CONDUCTOR_HEIGHT_M))
+    return np.asarray(SKIN_OHM_ROOT_S[section.kind] * (np.sqrt(s + SKIN_CORNER_RAD_S) - np.sqrt(SKIN_CORNER_RAD_S)))
+
+
+def _stated(section: Section, zero_sequence: bool, omega: float) -> tuple[float, float, float, float]:
+    """R, L and C per km and the velocity in km/s, with usual values for what the section leaves out."""
+    kind = section.kind
+    velocity = 1e3 * (section.velocity_km_per_ms or USUAL_VELOCITY_KM_PER_MS[kind])
+    ohms = USUAL_RESISTANCE_OHM_PER_KM[kind] if section.r1_ohm_per_km is None else section.r1_ohm_per_km
+    if section.c1_nf_per_km:
+        farads = 1e-9 * section.c1_nf_per_km
+    elif section.x1_ohm_per_km and kind == "overhead":
+        farads = INNER_INDUCTANCE_FACTOR * omega / (section.x1_ohm_per_km * velocity**2)
+    else:
+        farads = 1 / (USUAL_SURGE_OHM[kind] * velocity)
+    reactance = section.x1_ohm_per_km or INNER_INDUCTANCE_FACTOR * omega / (velocity**2 * farads)
+    if not zero_sequence:
+        return ohms, reactance / omega, farads, velocity
+    extra_ohms, reactance_ratio, capacitance_ratio = USUAL_ZERO_SEQUENCE[kind]
+    return (
+        ohms + extra_ohms if section.r0_ohm_per_km is None else section.r0_ohm_per_km,
+        (section.x0_ohm_per_km or reactance_ratio * reactance) / omega,
+        1e-9 * section.c0_nf_per_km if section.c0_nf_per_km else capacitance_ratio * farads,
+        min(velocity, 1e3 * LIGHT_KM_PER_MS),
+    )

@@ -1,0 +1,113 @@
+"""The switches of an event, and the orders that they get."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from locator.arrays import Floats
+from locator.errors import InputError
+from locator.simulation.network import Network
+from locator.simulation.scenario import Energisation, Fault
+
+# An open pole leaks this much, which keeps a dead line's voltage defined.
+OPEN_POLE_SIEMENS = 1e-8
+LEAST_FAULT_OHM = 1e-4
+# After a reclose the last end waits for a healthy voltage, and protection trips a lasting fault again.
+FOLLOW_S = 0.04
+
+
+@dataclass(frozen=True, eq=False)
+class Switch:
+    """A branch to earth or between conductors, or if `series` a pole in the line.
+
+    Its drive is the branch's current or the pole's voltage, and is nil while the branch is open or the pole closed.
+    Otherwise it obeys Ohm's law, with `ohms_or_siemens` for a branch or for a pole.
+    """
+
+    link: int
+    series: bool
+    conductors: Floats
+    ohms_or_siemens: float
+
+
+@dataclass(frozen=True)
+class Order:
+    """The switches change state together."""
+
+    time_s: float
+    switches: tuple[int, ...]
+    at_current_zero: bool = False
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """At first the fault's branches are open, and the poles closed but for those in `open_at_first`."""
+
+    switches: tuple[Switch, ...] = ()
+    orders: tuple[Order, ...] = ()
+    open_at_first: tuple[int, ...] = ()
+
+
+def schedule(network: Network, cause: Fault | Energisation | None, until_s: float) -> Schedule:
+    if cause is None:
+        return Schedule()
+    if isinstance(cause, Energisation):
+        return _energise(network, cause)
+    count = len(network.conductors)
+    link = network.connection("fault")
+    if cause.type == "open":
+        return Schedule((Switch(link, True, np.eye(count)[0], OPEN_POLE_SIEMENS),), (Order(0.0, (0,)),))
+    paths = _fault_paths(cause.type or f"{network.conductors[0]}G", network.conductors)
+    branches = tuple(Switch(link, False, path, max(cause.ohms, LEAST_FAULT_OHM)) for path in paths)
+    strike = Order(0.0, tuple(range(len(branches))))
+    if cause.trip_ms is None or min(cause.trip_ms) / 1e3 >= until_s or network.line.system == "dc":
+        return Schedule(branches, (strike,))
+    if not 0 <= cause.km <= network.line.length_km:
+        return Schedule(branches, (strike, *_interrupt(min(cause.trip_ms) / 1e3, strike.switches)))
+    tripped = paths if cause.single_pole and np.count_nonzero(paths) == 1 else np.eye(count)
+    poles = (*_poles(network, 0, tripped), *_poles(network, 1, tripped))
+    first, last = (tuple(len(branches) + end * len(tripped) + k for k in range(len(tripped))) for end in (0, 1))
+    orders = [strike, *_interrupt(cause.trip_ms[0] / 1e3, first), *_interrupt(cause.trip_ms[1] / 1e3, last)]
+    if cause.reclose_ms is not None:
+        reclose_s, dead_s = cause.reclose_ms / 1e3, max(cause.trip_ms) / 1e3 + FOLLOW_S
+        if reclose_s <= dead_s:
+            raise InputError(f"A reclose at {cause.reclose_ms:g} ms comes too soon; put it after {1e3 * dead_s:g} ms.")
+        orders.append(Order(reclose_s, first))
+        if cause.permanent:
+            orders += _interrupt(reclose_s + FOLLOW_S, first)
+        else:
+            orders += [Order((dead_s + reclose_s) / 2, strike.switches), Order(reclose_s + FOLLOW_S, last)]
+    return Schedule((*branches, *poles), tuple(orders))
+
+
+def _fault_paths(fault_type: str, conductors: str) -> Floats:
+    """One row for each branch: its voltage is this row times the conductors' voltages."""
+    named = fault_type.removesuffix("G")
+    if not named or not set(named) <= set(conductors):
+        raise InputError(
+            f"A fault of type {fault_type} cannot happen on conductors {', '.join(conductors)}; choose another type."
+        )
+    rows = np.eye(len(conductors))[[conductors.index(name) for name in named]]
+    if fault_type.endswith("G"):
+        return rows
+    if len(named) == 2:
+        return np.asarray(rows[:1] - rows[1:])
+    # A star with a free centre conducts the two line modes and nothing else.
+    return np.array([[2, -1, -1] / np.sqrt(6), [0, 1, -1] / np.sqrt(2)])
+
+
+def _poles(network: Network, end: int, rows: Floats) -> list[Switch]:
+    return [Switch(network.connection("breaker", end), True, row, OPEN_POLE_SIEMENS) for row in rows]
+
+
+def _interrupt(time_s: float, switches: tuple[int, ...]) -> list[Order]:
+    return [Order(time_s, (switch,), at_current_zero=True) for switch in switches]
+
+
+def _energise(network: Network, cause: Energisation) -> Schedule:
+    rows = np.eye(len(network.conductors))
+    near = int(cause.end == "last")
+    closing = tuple(range(len(rows)))
+    orders = [Order(k * cause.pole_lag_ms / 1e3, (k,)) for k in closing] if cause.pole_lag_ms else [Order(0.0, closing)]
+    poles = (*_poles(network, near, rows), *_poles(network, 1 - near, rows))
+    return Schedule(poles, tuple(orders), tuple(range(len(poles))))
