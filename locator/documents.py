@@ -1,0 +1,75 @@
+"""Line and event documents from JSON files. Only `load_event` and `load_files` touch the file system."""
+
+import json
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+from locator.errors import InputError
+from locator.event import Event
+from locator.formats import limits
+from locator.formats.disk import load_files, read_file
+from locator.formats.text import decode
+from locator.line import Line
+
+__all__ = ["load_event", "load_json", "load_line", "parse_event"]
+
+
+def load_json(data: bytes) -> object:
+    """The value in a JSON file of any encoding."""
+    limits.check_size(len(data), limits.MOST_DOCUMENT_BYTES)
+    text = decode(data)
+    if not text.strip():
+        raise InputError("The document is empty. Check that it is the right file.")
+    try:
+        return json.loads(text, object_pairs_hook=_without_repeats)
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"The document is not valid JSON: {error.msg.removesuffix(' at').lower()} at line {error.lineno}, "
+            f"column {error.colno}. Correct it there."
+        ) from error
+    except InputError:
+        raise
+    except (RecursionError, ValueError) as error:
+        raise InputError("The document is nested too deeply or has an endless number. Check the file.") from error
+
+
+def _without_repeats(pairs: Iterable[tuple[str, object]]) -> dict[str, object]:
+    fields: dict[str, object] = {}
+    for name, value in pairs:
+        if fields.setdefault(name, value) != value:
+            raise InputError(f"The document gives {name!r} twice, with different values. Remove one.")
+    return fields
+
+
+def load_line(data: bytes) -> Line:
+    return Line.parse(load_json(data))
+
+
+def parse_event(data: bytes, files: Mapping[str, bytes] | None = None) -> Event:
+    """An uploaded event. Its line is inline or names one of `files`, so no path in it is ever opened."""
+    content = load_json(data)
+    if isinstance(content, dict) and isinstance(name := content.get("line"), str):
+        if files is None or name not in files:
+            raise InputError(f"The event's line is the file {name!r}, which was not sent. Add it, or put it inline.")
+        content["line"] = _named_line(name, files[name])
+    return Event.parse(content)
+
+
+def load_event(path: Path | str) -> tuple[Event, dict[str, bytes]]:
+    """An event file on this machine, and the files of its recordings by the names that it gives them."""
+    path = Path(path)
+    content = load_json(read_file(path, limits.MOST_DOCUMENT_BYTES))
+    if isinstance(content, dict) and isinstance(name := content.get("line"), str):
+        content["line"] = _named_line(
+            name, read_file(path.parent / name.replace("\\", "/"), limits.MOST_DOCUMENT_BYTES)
+        )
+    event = Event.parse(content)
+    used = (entry.file for entry in event.recordings if entry.station not in event.settings.left_out)
+    return event, load_files(path.parent, used)
+
+
+def _named_line(name: str, data: bytes) -> Line:
+    try:
+        return load_line(data)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from error

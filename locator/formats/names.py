@@ -1,0 +1,38 @@
+"""File names as labels. They may hold folders, commas, several dots and any script, and are never opened."""
+
+import unicodedata
+from collections.abc import Iterable
+
+CLUTTER = ("thumbs.db", "desktop.ini", ".ds_store")
+
+
+def base_name(name: str) -> str:
+    return name.replace("\\", "/").rpartition("/")[2]
+
+
+def suffix(name: str) -> str:
+    """The last extension in lower case, without its dot."""
+    _, dot, extension = base_name(name).rpartition(".")
+    return extension.strip().lower() if dot else ""
+
+
+def stem(name: str) -> str:
+    """The name with its folders and without its last extension."""
+    return name.rpartition(".")[0] if suffix(name) else name
+
+
+def folded(name: str) -> str:
+    """A name as file systems that ignore case and accent composition see it."""
+    return unicodedata.normalize("NFC", name).replace("\\", "/").casefold()
+
+
+def sibling(name: str, extension: str, names: Iterable[str]) -> str | None:
+    """The file of the same name in the same folder with this extension, in the same case if there is a choice."""
+    wanted = folded(stem(name))
+    matches = [other for other in names if suffix(other) == extension and folded(stem(other)) == wanted]
+    return min(matches, key=lambda other: stem(other) != stem(name), default=None)
+
+
+def is_clutter(name: str) -> bool:
+    """Whether an operating system left the file there."""
+    return "__MACOSX/" in name or base_name(name).startswith(("._", "~$")) or base_name(name).lower() in CLUTTER

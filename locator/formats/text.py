@@ -1,0 +1,79 @@
+"""Text as engineers have it: any encoding, decimal commas, and tables with any delimiter."""
+
+import csv
+import io
+import math
+import re
+import unicodedata
+from collections import Counter
+
+from locator.errors import InputError
+from locator.formats.encoding import decode
+
+__all__ = ["decode", "delimiter_of", "lines_of", "number_or_none", "parse_number", "table_rows"]
+
+# In order of trust: a comma may be a decimal mark, and a tab never is.
+DELIMITERS = "\t;|,"
+SNIFFED_LINES = 200
+PLAIN_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+GROUPED_NUMBER = re.compile(r"[+-]?\d{1,3}(?P<mark>[ ,.'’])\d{3}((?P=mark)\d{3})*(?P<fraction>(?!(?P=mark))[.,]\d*)?")
+
+
+def number_or_none(text: str) -> float | None:
+    """The finite number in a cell, or None. One comma alone is a decimal mark, so "1,234" is 1.234."""
+    text = unicodedata.normalize("NFKC", text).strip().replace("−", "-")
+    plain = re.sub(r"(?<=[\d.])[dD](?=[+-]\d)", "e", text.replace(",", "."))
+    if not PLAIN_NUMBER.fullmatch(plain) and (grouped := GROUPED_NUMBER.fullmatch(text)):
+        plain = text.replace(grouped["mark"], "").replace(",", ".")
+    if not PLAIN_NUMBER.fullmatch(plain):
+        return None
+    number = float(plain)
+    return number if math.isfinite(number) else None
+
+
+def parse_number(text: str) -> float:
+    """A typed number, with a decimal point or comma and any grouping of thousands."""
+    number = number_or_none(text)
+    if number is None:
+        raise InputError(f"{text.strip()[:40]!r} is not a number. Write it like 12.5 or 12,5.")
+    return number
+
+
+def lines_of(text: str) -> list[str]:
+    """The lines that are not blank, stripped. Unlike `splitlines`, only CR and LF end a line."""
+    return [stripped for line in text.replace("\r", "\n").split("\n") if (stripped := line.strip())]
+
+
+def delimiter_of(lines: list[str]) -> str | None:
+    """What separates the cells of these lines. None stands for runs of spaces."""
+    unquoted = [re.sub(r'"[^"]*"', "_", line) for line in lines]
+    for delimiter in DELIMITERS:
+        if 2 * sum(delimiter in line for line in unquoted) > len(lines):
+            return None if delimiter == "," and _commas_are_decimal(unquoted) else delimiter
+    return None
+
+
+def _commas_are_decimal(lines: list[str]) -> bool:
+    """Whether the lines read like "0,1 2,5": numbers with spaces alone between them."""
+    spaced = Counter(len(cells := line.split()) > 1 and all(map(_is_comma_number, cells)) for line in lines)
+    return spaced[True] > spaced[False]
+
+
+def _is_comma_number(cell: str) -> bool:
+    return re.fullmatch(r"[+-]?\d+(,\d+)?([eE][+-]?\d+)?", cell) is not None
+
+
+def table_rows(text: str) -> list[list[str]]:
+    """The stripped cells of a pasted or CSV table, without its blank rows."""
+    text = text.lstrip("\ufeff").replace("\x00", "")
+    stated = re.match(r'"?sep=(.)"?[\r\n]+', text)
+    text = text[stated.end() :] if stated else text
+    delimiter = stated[1] if stated else delimiter_of(lines_of(text)[:SNIFFED_LINES])
+    if delimiter is None and "\t" in text:
+        delimiter = "\t"
+    try:
+        reader = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter or " ", skipinitialspace=True)
+        rows = [[cell.strip() for cell in row if cell or delimiter] for row in reader]
+    except (csv.Error, ValueError) as error:
+        raise InputError("The table cannot be split into cells. Look for a quotation mark left open.") from error
+    return [row for row in rows if any(row)]
