@@ -1,1 +1,3 @@
 """The web application and the `faultline` command."""
+
+__version__ = "0.1.0"

@@ -1,6 +1,5 @@
 """The Celery application: on Redis where one is set, else on files in the data folder."""
 
-import os
 from typing import Any
 
 from celery import Celery
@@ -16,14 +15,16 @@ def _broker() -> dict[str, Any]:
     if settings.REDIS_URL:
         timeouts = {"socket_connect_timeout": REDIS_TIMEOUT_S, "socket_timeout": REDIS_TIMEOUT_S}
         return {"broker_url": settings.REDIS_URL, "broker_transport_options": timeouts | {"max_retries": 0}}
-    folder = settings.HOME / "queue"
-    folder.mkdir(exist_ok=True)
-    folders = dict.fromkeys(("data_folder_in", "data_folder_out", "control_folder"), str(folder))
-    return {"broker_url": "filesystem://", "broker_transport_options": folders | {"polling_interval": FOLDER_POLL_S}}
+    folders = dict.fromkeys(("data_folder_in", "data_folder_out"), str(settings.HOME / "queue"))
+    return {
+        "broker_url": "filesystem://localhost",
+        "broker_transport": "webapp.analyses.folder_transport:Transport",
+        "broker_transport_options": folders | {"polling_interval": FOLDER_POLL_S},
+    }
 
 
-os.environ.setdefault("DJANGO_SETTINGS_MODULE", "webapp.settings")
-app = Celery("faultline", include=["webapp.analyses.tasks"])
+# Celery's Django fix-up is left out: it would put the current folder, whatever that holds, first on the import path.
+app = Celery("faultline", fixups=[])
 app.conf.update(
     **_broker(),
     broker_connection_max_retries=None,
@@ -32,6 +33,5 @@ app.conf.update(
     task_ignore_result=True,
     task_publish_retry=False,
     worker_enable_remote_control=False,
-    worker_hijack_root_logger=False,
     worker_prefetch_multiplier=1,
 )

@@ -78,10 +78,15 @@ def public_url() -> SplitResult | None:
     return url
 
 
+def proxy_address() -> str:
+    """The one address whose X-Forwarded-For and X-Forwarded-Proto are believed."""
+    return os.environ.get("FAULTLINE_PROXY", "").strip() or "127.0.0.1"
+
+
 def storage(home: Path) -> dict[str, Any]:
     stated = os.environ.get("FAULTLINE_STORAGE")
     if not stated:
-        return {"BACKEND": "django.core.files.storage.FileSystemStorage", "OPTIONS": {"location": home / "storage"}}
+        return {"BACKEND": "webapp.storage.DurableStorage", "OPTIONS": {"location": home / "storage"}}
     try:
         entry = json.loads(stated)
         return {"BACKEND": entry["BACKEND"], "OPTIONS": entry.get("OPTIONS", {})}

@@ -59,6 +59,7 @@ MIDDLEWARE = [
     "axes.middleware.AxesMiddleware",
 ]
 ROOT_URLCONF = "webapp.urls"
+CSRF_FAILURE_VIEW = "webapp.operations.errors.stale_form"
 WSGI_APPLICATION = "webapp.wsgi.application"
 
 # A wheel carries templates/ and static/ inside this package. A checkout has them beside it.
@@ -100,6 +101,7 @@ USE_I18N = False
 
 _public = environment.public_url()
 PUBLIC_URL = f"{_public.scheme}://{_public.netloc}" if _public else None
+TRUSTED_PROXY = environment.proxy_address() if _public else None
 ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]"]
 if _public and _public.hostname:
     ALLOWED_HOSTS.append(f"[{_public.hostname}]" if ":" in _public.hostname else _public.hostname)

@@ -1,6 +1,7 @@
 from django.urls import include, path
 
 from webapp.analyses.views import retry
+from webapp.operations import errors
 from webapp.operations.health import health
 
 urlpatterns = [
@@ -12,3 +13,8 @@ urlpatterns = [
     path("health/", health, name="health"),
     path("lines/", include("lines.urls")),
 ]
+
+handler400 = errors.bad_request
+handler403 = errors.forbidden
+handler404 = errors.not_found
+handler500 = errors.server_error

@@ -2,7 +2,6 @@
 
 import logging
 import uuid
-from importlib.metadata import version
 
 from django.core.files.storage import default_storage
 from django.db.models import F, QuerySet
@@ -10,13 +9,14 @@ from django.db.models.functions import Now
 
 import locator
 from locator.errors import InputError
-from webapp.analyses import jobs
+from webapp import __version__
+from webapp.analyses import queue
 from webapp.analyses.models import Analysis, State
 from webapp.events.storage import StoredContents
 from webapp.reports import traces
 
 MOST_ATTEMPTS = 3
-SOFTWARE_VERSION = version("faultline")
+SOFTWARE_VERSION = __version__
 
 logger = logging.getLogger(__name__)
 
@@ -46,7 +46,7 @@ def abandon(analyses: QuerySet[Analysis], cause: str) -> None:
         if attempts >= MOST_ATTEMPTS:
             _fail(claimed, f"The analysis was tried {attempts} times and did not finish. {cause}")
         elif claimed.update(state=State.QUEUED, claim=None, stage="", queued_at=Now()):
-            jobs.send(pk)
+            queue.send(pk)
 
 
 def hand_back(analyses: QuerySet[Analysis]) -> None:
@@ -72,7 +72,7 @@ def _analyse(claimed: QuerySet[Analysis]) -> None:
         result=result,
         workings=workings,
         traces=name,
-        software_version=SOFTWARE_VERSION,
+        software_version=__version__,
     )
     if name and not stored:
         default_storage.delete(name)
@@ -80,7 +80,7 @@ def _analyse(claimed: QuerySet[Analysis]) -> None:
 
 def _fail(claimed: QuerySet[Analysis], reason: str) -> None:
     claimed.update(
-        state=State.FAILED, claim=None, stage="", finished_at=Now(), error=reason, software_version=SOFTWARE_VERSION
+        state=State.FAILED, claim=None, stage="", finished_at=Now(), error=reason, software_version=__version__
     )
 
 

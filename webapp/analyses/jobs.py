@@ -1,21 +1,15 @@
 """Puts analyses in the queue. The row is the truth, and a message only wakes a worker."""
 
-import logging
 from functools import partial
-from uuid import UUID
 
 from django.db import transaction
 from django.db.models import Max
 from django.db.models.functions import Now
 
 from locator.event import Event as EventDocument
+from webapp.analyses import queue
 from webapp.analyses.models import Analysis, State
-from webapp.celery import app
 from webapp.events.models import Event
-
-TASK = "faultline.analyse"
-
-logger = logging.getLogger(__name__)
 
 
 @transaction.atomic
@@ -27,7 +21,7 @@ def submit(event: Event) -> Analysis:
     Event.objects.select_for_update().only("pk").get(pk=event.pk)
     last_number = event.analyses.aggregate(last=Max("number", default=0))["last"]
     analysis = event.analyses.create(number=last_number + 1, document=document.dump(), files=event.hashes())
-    transaction.on_commit(partial(send, analysis.pk))
+    transaction.on_commit(partial(queue.send, analysis.pk))
     return analysis
 
 
@@ -36,16 +30,6 @@ def retry(analysis: Analysis) -> bool:
     failed = Analysis.objects.filter(pk=analysis.pk, state=State.FAILED)
     reopened = failed.update(state=State.QUEUED, attempts=0, error="", queued_at=Now(), finished_at=None)
     if reopened:
-        transaction.on_commit(partial(send, analysis.pk))
+        transaction.on_commit(partial(queue.send, analysis.pk))
     analysis.refresh_from_db()
     return bool(reopened)
-
-
-def send(analysis_id: UUID) -> bool:
-    """Wake a worker, and say whether the queue took the message. If not, the sweep sends it later."""
-    try:
-        app.send_task(TASK, args=[str(analysis_id)], ignore_result=True)
-    except Exception as error:  # each transport fails in its own way
-        logger.warning("Analysis %s waits until the queue is back: %s", analysis_id, error)
-        return False
-    return True

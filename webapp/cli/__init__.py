@@ -1,4 +1,4 @@
-"""The `faultline` command. Each subcommand is a module with `run(options) -> exit status`, imported only when chosen."""
+"""The `faultline` command. A subcommand is a module with `run(options) -> status`, imported only when chosen."""
 
 import io
 import os

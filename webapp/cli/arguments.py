@@ -2,8 +2,9 @@
 
 from argparse import ArgumentParser, ArgumentTypeError
 from collections.abc import Callable
-from importlib.metadata import version
 from pathlib import Path
+
+from webapp import __version__
 
 DEFAULT_PORT = 8000
 MOST_WORKERS = 64
@@ -11,7 +12,7 @@ MOST_WORKERS = 64
 
 def parser() -> ArgumentParser:
     root = ArgumentParser(prog="faultline", description="Locates faults on power lines from recorders' files.")
-    root.add_argument("--version", action="version", version=f"%(prog)s {version('faultline')}")
+    root.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
     commands = root.add_subparsers(title="commands", metavar="COMMAND", required=True)
 
     def command(name: str, purpose: str, *, needs_store: bool = True) -> ArgumentParser:
@@ -32,6 +33,7 @@ def parser() -> ArgumentParser:
 
     inspect = command("inspect", "show what a recording holds", needs_store=False)
     inspect.add_argument("file", type=Path, metavar="FILE")
+    inspect.add_argument("--member", metavar="NAME", help="which recording, where an archive holds several")
     inspect.add_argument("--json", action="store_true", help="print a JSON document")
 
     worker = command("worker", "run analyses for a server, on this machine or another")
