@@ -1,6 +1,11 @@
 from django.apps import AppConfig
+from django.db.models.signals import post_delete
 
 
 class ReportsConfig(AppConfig):
     name = "webapp.reports"
-    default_auto_field = "django.db.models.BigAutoField"
+
+    def ready(self) -> None:
+        from webapp.reports.stored import delete_traces
+
+        post_delete.connect(delete_traces, sender="analyses.Analysis")

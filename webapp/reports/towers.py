@@ -1,6 +1,7 @@
 """A distance as a crew finds it: the towers around it, and its coordinates."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 from locator.line import Line, Tower
 from locator.result import Interval
@@ -38,8 +39,7 @@ def surveyed(line: Line) -> list[tuple[Tower, Position]]:
 
 def position(line: Line, at_km: float) -> Position | None:
     """The point on the straight between the surveyed towers on either side. None outside the surveyed stretch."""
-    route = surveyed(line)
-    for (near, start), (far, end) in zip(route, route[1:], strict=False):
+    for (near, start), (far, end) in pairwise(surveyed(line)):
         if near.at_km <= at_km <= far.at_km and near.at_km < far.at_km:
             share = (at_km - near.at_km) / (far.at_km - near.at_km)
             eastward = wrapped(end.longitude - start.longitude)

@@ -1,8 +1,8 @@
 """The store of an analysis's signals at full resolution.
 
-One file holds them all: a mark, the length of a JSON index, the index, then little-endian float32 blocks. A trace's first
-block is its samples. Each further block is a level of (least, greatest) pairs over `BRANCHING` entries of the one
-before, so that any stretch is drawn from a bounded number of bytes and no spike is lost on the way.
+One file holds them all: a mark, the length of a JSON index, the index, then little-endian float32 blocks. A trace's
+first block is its samples. Each further block is a level of (least, greatest) pairs over `BRANCHING` entries of the
+one before, so that any stretch is drawn from a bounded number of bytes and no spike is lost on the way.
 """
 
 import math

@@ -1,0 +1,174 @@
+"""Bewley's lattice: the waves that a fault at a trial distance would send, over the traces that were measured."""
+
+import math
+
+import numpy as np
+
+from locator.analysis import StationWaves
+from locator.lattice import Ray, rays
+from locator.route import Route
+from webapp.reports import wording
+from webapp.reports.figures import style
+from webapp.reports.figures.labels import spread
+from webapp.reports.figures.style import Figure, Part
+from webapp.reports.report import Report
+
+# The least amplitude, line width and opacity of each class of ray.
+RAY_CLASSES = ((0.6, 2.0, 0.95), (0.2, 1.25, 0.6), (0.0, 0.75, 0.3))
+# The points of all stations' traces together.
+MOST_POINTS = 16_000
+LEFT_PX, BOTTOM_PX, LEADER_PX = 56, 46, 14
+KEY = ("Predicted", "Measured", "Front")
+
+
+def applies(report: Report) -> bool:
+    return any(waves.fronts_us for waves in report.workings.waves)
+
+
+def opening_km(report: Report) -> float:
+    """The verdict's place, or else the station that saw the first wave, where a wave from outside came in."""
+    if report.spots:
+        return report.spots[0].distance_km
+    return min(report.line.station(_earliest(report).station).at_km, report.line.length_km)
+
+
+def lattice(report: Report, width_px: int, trial_km: float | None = None) -> Figure | None:
+    if not applies(report):
+        return None
+    route = Route.of(report.line)
+    trial_km = float(np.clip(opening_km(report) if trial_km is None else trial_km, 0, route.length_km))
+    stations = sorted(((report.line.station(w.station).at_km, w) for w in report.workings.waves), key=lambda s: s[0])
+    swing_km = route.length_km * min(0.14, 0.6 / len(stations))
+    y_range = (-1.15 * swing_km, route.length_km + 1.15 * swing_km)
+    from_us, to_us = _time_range(report, route)
+    launch_us = _launch_us(report, route, trial_km)
+
+    height_px = max(380, 36 * len(stations))
+    name_px = min(max(style.text_px(waves.station) for _, waves in stations), width_px / 5)
+    right_px = name_px + LEADER_PX + 6
+    top_px = style.legend_px(KEY, width_px - LEFT_PX - right_px)
+    data = _rays(rays(report.line, trial_km, to_us - launch_us), launch_us)
+    data += [_measured(at_km, waves, swing_km, MOST_POINTS // len(stations)) for at_km, waves in stations]
+    data += [_fronts(stations), _launch(launch_us, trial_km)]
+    y_title = f"Distance from {style.clipped(wording.end_names(report.line)[0], 200)} (km)"
+    return style.figure(
+        _keyed_once(data),
+        top_px + height_px + BOTTOM_PX,
+        {"l": LEFT_PX, "r": right_px, "t": top_px, "b": BOTTOM_PX},
+        xaxis=style.axis("Time (µs)", range=(from_us, to_us), nticks=max(width_px // 90, 4)),
+        yaxis=style.axis(y_title, range=y_range, showgrid=False, ticks="outside", tickcolor=style.RULE),
+        shapes=[*_sections(route), style.rule("y", trial_km, style.ACCENT, "4px,3px")],
+        annotations=_names(stations, y_range, height_px, name_px),
+        uirevision="kept",
+    )
+
+
+def _earliest(report: Report) -> StationWaves:
+    return min((waves for waves in report.workings.waves if waves.fronts_us), key=lambda waves: waves.fronts_us[0])
+
+
+def _launch_us(report: Report, route: Route, trial_km: float) -> float:
+    """The instant at which a fault at the trial distance would explain the earliest front."""
+    waves = _earliest(report)
+    return waves.fronts_us[0] - abs(route.time_us(trial_km) - route.time_us(report.line.station(waves.station).at_km))
+
+
+def _time_range(report: Report, route: Route) -> tuple[float, float]:
+    """It does not follow the trial distance, so that the traces stand still while the lattice moves."""
+    launch_us = _launch_us(report, route, opening_km(report))
+    times_us = [time for waves in report.workings.waves for time in (*waves.fronts_us, *waves.time_us[-1:])]
+    # Every first echo is home within two crossings of the line.
+    last_us = np.clip(max(times_us), launch_us + 1.1 * route.travel_us, launch_us + 3.2 * route.travel_us)
+    return style.padded((launch_us, float(last_us)), 0.04)
+
+
+def _rays(found: list[Ray], launch_us: float) -> list[Part]:
+    parts, below = [], math.inf
+    for least, width, opacity in RAY_CLASSES:
+        chosen = [ray for ray in found if least <= abs(ray.amplitude) < below]
+        below = least
+        parts.append(
+            {
+                "type": "scatter",
+                "mode": "lines",
+                "name": KEY[0],
+                "x": style.packed([(launch_us + ray.from_us, launch_us + ray.to_us, np.nan) for ray in chosen]),
+                "y": style.packed([(ray.from_km, ray.to_km, np.nan) for ray in chosen]),
+                "line": {"color": style.ACCENT, "width": width},
+                "opacity": opacity,
+                "hovertemplate": "%{x:.1f} µs, %{y:.2f} km<extra>Predicted</extra>",
+            }
+        )
+    return parts
+
+
+def _measured(at_km: float, waves: StationWaves, swing_km: float, most_points: int) -> Part:
+    times_us, values = np.array(waves.time_us), np.array(waves.values)
+    if len(values) > most_points:
+        buckets = np.array_split(np.arange(len(values)), max(most_points // 2, 1))
+        kept = np.unique([bucket[find(values[bucket])] for bucket in buckets for find in (np.argmin, np.argmax)])
+        times_us, values = times_us[kept], values[kept]
+    return {
+        "type": "scatter",
+        "mode": "lines",
+        "name": KEY[1],
+        "x": style.packed(times_us),
+        "y": style.packed(at_km + swing_km * values),
+        "line": {"color": style.INK, "width": 1},
+        "hoverinfo": "skip",
+    }
+
+
+def _fronts(stations: list[tuple[float, StationWaves]]) -> Part:
+    fronts = [(time_us, at_km, waves.station) for at_km, waves in stations for time_us in waves.fronts_us]
+    return {
+        "type": "scatter",
+        "mode": "markers",
+        "name": KEY[2],
+        "x": [time_us for time_us, _, _ in fronts],
+        "y": [at_km for _, at_km, _ in fronts],
+        "marker": {"symbol": "circle-open", "size": 9, "color": style.TONES["second"], "line": {"width": 1.75}},
+        "hovertext": [f"{style.plain(station)}: {time_us:.2f} µs" for time_us, _, station in fronts],
+        "hoverinfo": "text",
+    }
+
+
+def _launch(launch_us: float, trial_km: float) -> Part:
+    return {
+        "type": "scatter",
+        "mode": "markers",
+        "name": "Trial distance",
+        "showlegend": False,
+        "x": [launch_us],
+        "y": [trial_km],
+        "marker": {"symbol": "diamond", "size": 11, "color": style.ACCENT},
+        "hovertemplate": "%{y:.3f} km<extra>Trial distance</extra>",
+    }
+
+
+def _keyed_once(data: list[Part]) -> list[Part]:
+    names = [part["name"] for part in data]
+    return [
+        {"legendgroup": part["name"], "showlegend": names.index(part["name"]) == index} | part
+        for index, part in enumerate(data)
+    ]
+
+
+def _sections(route: Route) -> list[Part]:
+    joints_km = [float(km) for km in route.joints_km]
+    cables = [index for index, section in enumerate(route.line.sections) if section.kind == "cable"]
+    shapes = [style.band("y", (joints_km[index], joints_km[index + 1]), style.STRONG_RULE) for index in cables]
+    return shapes + [style.rule("y", km, style.RULE, layer="below") for km in joints_km]
+
+
+def _names(
+    stations: list[tuple[float, StationWaves]], y_range: style.Range, height_px: int, room_px: float
+) -> list[Part]:
+    own_px = [(at_km - y_range[0]) / (y_range[1] - y_range[0]) * height_px for at_km, _ in stations]
+    leader = {"showarrow": True, "arrowhead": 0, "arrowwidth": 1, "arrowcolor": style.STRONG_RULE, "ax": LEADER_PX}
+    return [
+        style.note(style.plain(style.clipped(waves.station, room_px + 1)), 1, at_km, xref="paper", xanchor="left")
+        | leader
+        | {"ay": round(own - placed)}
+        for (at_km, waves), own, placed in zip(stations, own_px, spread(own_px, height_px), strict=True)
+    ]

@@ -1,0 +1,87 @@
+"""The line's route from its towers' coordinates, with the fault on it. It needs no map tiles."""
+
+import math
+from collections.abc import Sequence
+
+from webapp.reports import towers
+from webapp.reports.figures import style
+from webapp.reports.figures.labels import Labels
+from webapp.reports.figures.style import Figure, Part, Range
+from webapp.reports.report import Report
+from webapp.reports.towers import Position
+
+KM_PER_DEGREE = 111.195  # on the mean sphere
+MOST_TOWERS = 1500
+# Towers get dots of their own once this few are in sight.
+MOST_DOTS = 80
+# A close-up shows this many towers beyond each end of the interval.
+TOWERS_BEYOND = 4
+PLOT_PX = 300
+MARGIN = {"l": 60, "r": 12, "t": 8, "b": 46}
+
+Point = tuple[float, float]
+
+
+def route(report: Report, width_px: int, close_up: bool = False) -> Figure | None:
+    """Kilometres east and north of the likeliest place, to one scale."""
+    placed = [(spot, place) for spot in report.spots if (place := towers.position(report.line, spot.distance_km))]
+    if not placed:
+        return None
+    (likeliest, origin), surveyed = placed[0], towers.surveyed(report.line)
+    if close_up:
+        before, through = (sum(tower.at_km <= km for tower, _ in surveyed) for km in likeliest.interval_km)
+        surveyed = surveyed[max(before - TOWERS_BEYOND, 0) : through + TOWERS_BEYOND]
+    surveyed = [*surveyed[: -1 : math.ceil(len(surveyed) / MOST_TOWERS)], surveyed[-1]]
+    points = [_flat(place, origin) for _, place in surveyed]
+    plot_px = width_px - MARGIN["l"] - MARGIN["r"]
+    x_range, y_range = _to_one_scale(points, plot_px)
+
+    names = [f"{style.plain(tower.name)}, {tower.at_km:g} km" for tower, _ in surveyed]
+    dots = {"mode": "lines+markers" if len(points) <= MOST_DOTS else "lines", "hovertext": names, "hoverinfo": "text"}
+    data = [_through(points, style.MUTED, 1.5) | dots | {"marker": {"size": 5}}]
+    labels = Labels(x_range, y_range, plot_px, PLOT_PX)
+    for point in points:
+        labels.keep_clear(*point)
+    for spot, place in placed:
+        stretch = [_flat(step, origin) for step in towers.path(report.line, spot.interval_km)]
+        data.append(_through(stretch[:: len(stretch) // MOST_TOWERS + 1], style.ACCENT, 8) | {"opacity": 0.35})
+        mark = {"mode": "markers", "marker": {"symbol": "diamond", "size": 12, "color": style.ACCENT}}
+        data.append(_through([_flat(place, origin)], style.ACCENT, 0) | mark)
+        labels.beside(spot.label, *_flat(place, origin), style.ACCENT)
+    for index in range(len(points)) if close_up and len(points) <= MOST_DOTS else (0, -1):
+        labels.beside(surveyed[index][0].name, *points[index])
+
+    reference = likeliest.label.lower().replace("fault", "the fault")
+    return style.figure(
+        data,
+        PLOT_PX + MARGIN["t"] + MARGIN["b"],
+        MARGIN,
+        xaxis=style.axis(f"East of {reference} (km)", range=x_range, nticks=max(plot_px // 70, 4)),
+        yaxis=style.axis(f"North of {reference} (km)", range=y_range, scaleanchor="x"),
+        annotations=labels.notes,
+        showlegend=False,
+    )
+
+
+def _flat(place: Position, origin: Position) -> Point:
+    east_km = towers.wrapped(place.longitude - origin.longitude) * math.cos(math.radians(origin.latitude))
+    return round(KM_PER_DEGREE * east_km, 4), round(KM_PER_DEGREE * (place.latitude - origin.latitude), 4)
+
+
+def _to_one_scale(points: Sequence[Point], plot_px: int) -> tuple[Range, Range]:
+    (west, east), (south, north) = (style.padded(values, 0.12) for values in zip(*points, strict=True))
+    km_per_px = max((east - west) / plot_px, (north - south) / PLOT_PX)
+    x_middle, y_middle = (west + east) / 2, (south + north) / 2
+    across, up = km_per_px * plot_px / 2, km_per_px * PLOT_PX / 2
+    return (x_middle - across, x_middle + across), (y_middle - up, y_middle + up)
+
+
+def _through(points: Sequence[Point], colour: str, width: float) -> Part:
+    return {
+        "type": "scatter",
+        "mode": "lines",
+        "x": [east_km for east_km, _ in points],
+        "y": [north_km for _, north_km in points],
+        "line": {"color": colour, "width": width},
+        "hoverinfo": "skip",
+    }

@@ -1,0 +1,157 @@
+"""What an analysis was made from, as tables of text. Columns that are empty throughout are left out."""
+
+from collections.abc import Iterable, Sequence
+
+from lines.figures import figure
+from locator.event import Event, RecordingEntry
+from locator.exhibits import Table
+from locator.line import Line
+from locator.route import Route
+from webapp.reports.figures.style import prefixed
+from webapp.reports.report import Report
+
+SYSTEMS = {"ac3": "Three-phase AC", "dc": "DC", "ac1": "Single cable"}
+KINDS = {"fault": "Fault", "cable_test": "Cable test", "pulse_echo": "Pulse echo", "energisation": "Energisation"}
+CONSTANTS = {
+    "r1_ohm_per_km": "R₁ (Ω/km)",
+    "x1_ohm_per_km": "X₁ (Ω/km)",
+    "c1_nf_per_km": "C₁ (nF/km)",
+    "g1_us_per_km": "G₁ (µS/km)",
+    "r0_ohm_per_km": "R₀ (Ω/km)",
+    "x0_ohm_per_km": "X₀ (Ω/km)",
+    "c0_nf_per_km": "C₀ (nF/km)",
+}
+PHASOR_ROLES = ("VA", "VB", "VC", "IA", "IB", "IC")
+
+Fact = tuple[str, str]
+
+
+def tables(report: Report) -> list[Table]:
+    event = report.event
+    made = [_recordings(report), _arrivals(event), _phasors(event), _sections(event.line), _stations(event)]
+    return [table for table in made if table.rows]
+
+
+def facts(event: Event) -> list[Fact]:
+    line, settings = event.line, event.settings
+    rating = [SYSTEMS[line.system], _number(line.voltage_kv, "kV"), _number(line.frequency_hz or None, "Hz")]
+    gate = [
+        _number(settings.gate_samples, "samples"),
+        _number(settings.gate_threshold_per_s, "A/s (V/s without currents)"),
+        _number(settings.gate_window_samples, "samples each side"),
+    ]
+    threshold = _number(settings.pick_threshold, "times the noise") or "from the record"
+    stated = [
+        ("Line", _listed([line.name, *rating, f"{figure(line.length_km)} km"])),
+        ("Equipment", _equipment(line)),
+        ("Tolerances (95 %)", _tolerances(line)),
+        ("Kind of event", KINDS[event.kind] + (", cable severed" if event.severed else "")),
+        ("Picking", f"Wavelet {settings.wavelet}, threshold {threshold}" if event.recordings else ""),
+        ("Derivative gate", _listed(gate)),
+        ("Stations left out", _listed(settings.left_out)),
+    ]
+    return [(name, text) for name, text in stated if text]
+
+
+def _recordings(report: Report) -> Table:
+    panels, rows = {panel.recording: panel for panel in report.workings.panels}, []
+    for index, entry in enumerate(report.event.recordings):
+        panel = panels.get(index)
+        divisor, unit = prefixed(panel.rate_hz if panel else 1, "Hz")
+        sampling = (
+            [f"{figure(panel.rate_hz / divisor)} {unit}", f"{panel.samples:,}".replace(",", "\u202f")]
+            if panel
+            else ["", ""]
+        )
+        file = f"{entry.file}: {entry.member}" if entry.member else entry.file
+        rows.append([str(index + 1), entry.station, file, *sampling, _channels(entry), _stated(entry)])
+    return _table("Recordings", ["No.", "Station", "File", "Rate", "Samples", "Channels", "Stated"], rows)
+
+
+def _channels(entry: RecordingEntry) -> str:
+    chosen = {role: names for role, names in entry.channels.items() if names}
+    return _listed(
+        f"{role} = {names if isinstance(names, str) else ' + '.join(names)}" for role, names in chosen.items()
+    )
+
+
+def _stated(entry: RecordingEntry) -> str:
+    clock = _clock(entry.clock_us) if "clock_us" in entry.model_fields_set else ""
+    delay = "" if entry.delay_us is None else f"delay {figure(entry.delay_us)} µs"
+    units = [f"{channel} in {unit}" for channel, unit in entry.units.items()]
+    return _listed([delay, clock, _number(entry.rate_hz, "Hz"), f"start {entry.start}" if entry.start else "", *units])
+
+
+def _arrivals(event: Event) -> Table:
+    rows = [[typed.station, _listed(figure(time_us, None) for time_us in typed.times_us)] for typed in event.arrivals]
+    return _table("Typed arrival times", ["Station", "Fronts (µs)"], rows)
+
+
+def _phasors(event: Event) -> Table:
+    rows = []
+    for typed in event.phasors:
+        polars = [getattr(typed, role) for role in PHASOR_ROLES]
+        cells = [f"{figure(polar[0])} at {figure(polar[1])}°" if polar else "" for polar in polars]
+        rows.append([typed.station, typed.state, *cells])
+    columns = [f"{role} ({'V' if role.startswith('V') else 'A'} rms)" for role in PHASOR_ROLES]
+    return _table("Typed phasors", ["Station", "State", *columns], rows)
+
+
+def _sections(line: Line) -> Table:
+    rows = []
+    for index, (section, velocity) in enumerate(zip(line.sections, Route.of(line).velocities_km_per_ms, strict=True)):
+        used = figure(velocity) + ("" if section.velocity_km_per_ms else " (usual)")
+        constants = [_number(getattr(section, name)) for name in CONSTANTS]
+        rows.append([line.section_name(index), section.kind, figure(section.length_km), used, *constants])
+    return _table("Sections", ["Section", "Kind", "Length (km)", "Velocity (km/ms)", *CONSTANTS.values()], rows)
+
+
+def _stations(event: Event) -> Table:
+    rows = [
+        [station.name, figure(station.at_km), _number(station.delay_us or None), station.voltage_transformer or ""]
+        for station in event.line.stations
+    ]
+    return _table("Stations", ["Station", "At (km)", "Delay (µs)", "Voltage transformer"], rows)
+
+
+def _equipment(line: Line) -> str:
+    return _listed(
+        [f"shunt reactor of {figure(each.mvar)} Mvar at {figure(each.at_km)} km" for each in line.shunt_reactors]
+        + [f"series capacitor at {figure(each.at_km)} km" for each in line.series_capacitors]
+        + [f"tap at {figure(each.at_km)} km" for each in line.taps]
+        + [f"parallel circuit from {figure(e.from_km)} to {figure(e.to_km)} km" for e in line.parallel_circuits]
+    )
+
+
+def _tolerances(line: Line) -> str:
+    tolerance = line.tolerance
+    shares = {
+        "Length": tolerance.length_percent,
+        "velocity": tolerance.velocity_percent,
+        "impedance": tolerance.impedance_percent,
+        "zero sequence": tolerance.zero_sequence_percent,
+        "ratio": tolerance.ratio_percent,
+    }
+    stated = [f"{name} {_number(percent, '%')}" for name, percent in shares.items() if percent is not None]
+    return _listed([*stated, f"angle {figure(tolerance.angle_deg)}°", _clock(tolerance.clock_us)])
+
+
+def _clock(clock_us: float | None) -> str:
+    return "clock not synchronised" if clock_us is None else f"clock {_number(clock_us, 'µs')}"
+
+
+def _number(value: float | None, unit: str = "") -> str:
+    return "" if value is None else f"{figure(value)}\u00a0{unit}".strip()
+
+
+def _listed(parts: Iterable[str]) -> str:
+    return ", ".join(filter(None, parts))
+
+
+def _table(title: str, columns: Sequence[str], rows: Sequence[Sequence[str]]) -> Table:
+    filled = [index for index in range(len(columns)) if any(row[index] for row in rows)]
+    return Table(
+        title=title,
+        columns=tuple(columns[index] for index in filled),
+        rows=tuple(tuple(row[index] for index in filled) for row in rows),
+    )
