@@ -33,6 +33,10 @@ class Line(models.Model):
     def parsed(self) -> LineDocument:
         return LineDocument.parse(self.document)
 
+    def at_revision(self, number: int) -> LineDocument | None:
+        source = self if number == self.revision else self.revisions.filter(number=number).first()
+        return LineDocument.parse(source.document) if source else None
+
 
 class Revision(models.Model):
     """A document that a later save replaced, kept so that nobody's work is destroyed."""

@@ -1,17 +1,15 @@
 """The form field for a number."""
 
-import math
 from typing import Any
 
 from django import forms
-from locator.formats.text import parse_number
 
 from lines.figures import figure
+from locator.formats.text import number_or_none
 
 
 class DecimalField(forms.FloatField):
-    """A float typed with a decimal point or a decimal comma. It is a text box, since a number box drops what it
-    cannot read."""
+    """A float with a decimal point or comma. It is a text box, since a number box drops what it cannot read."""
 
     widget = forms.TextInput(attrs={"inputmode": "decimal", "autocomplete": "off"})
     default_error_messages = {"invalid": "Enter a number alone, such as 12.5 or 12,5."}
@@ -20,11 +18,7 @@ class DecimalField(forms.FloatField):
         text = "" if value is None else str(value).strip()
         if not text:
             return None
-        try:
-            number = parse_number(text)
-        except ValueError:
-            number = math.nan
-        if not math.isfinite(number):
+        if (number := number_or_none(text)) is None:
             raise forms.ValidationError(self.error_messages["invalid"], code="invalid")
         return number
 

@@ -1,4 +1,19 @@
-from django.urls import URLPattern
+from django.urls import path
+
+from lines.views import browsing, editing, transfer
 
 app_name = "lines"
-urlpatterns: list[URLPattern] = []
+urlpatterns = [
+    path("", browsing.list_lines, name="list"),
+    path("new/", editing.create, name="create"),
+    path("import/", transfer.import_line, name="import"),
+    path("preview/", editing.preview, name="preview"),
+    path("paste/", editing.paste, name="paste"),
+    path("<int:pk>/", browsing.detail, name="detail"),
+    path("<int:pk>/edit/", editing.edit, name="edit"),
+    path("<int:pk>/duplicate/", editing.duplicate, name="duplicate"),
+    path("<int:pk>/delete/", browsing.delete, name="delete"),
+    path("<int:pk>/export/", transfer.export_line, name="export"),
+    path("<int:pk>/towers/", transfer.import_towers, name="towers"),
+    path("<int:pk>/towers.csv", transfer.export_towers, name="towers-csv"),
+]

@@ -1,0 +1,110 @@
+"""Keep what an edit did not touch: the stored document's own spelling, and another person's changes."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from lines.editing.editor import Editor
+from lines.editing.entries import SAME_NUMBER, Entries, Row, as_posted, same_text
+from lines.editing.forms import NOUNS
+from lines.editing.part_form import PartForm
+from locator.document import Document
+from locator.line import Line
+
+
+@dataclass(frozen=True)
+class Change:
+    """One thing that the other person changed. `mine` is None unless this person changed it too, differently."""
+
+    subject: str
+    before: str
+    theirs: str
+    mine: str | None
+
+
+def as_stored(edited: Line, stored: Line) -> Line:
+    """`edited`, with every value that it shares with `stored` spelt as there: given or left out, digit for digit."""
+    return Line.parse(_respelt(edited, stored))
+
+
+def merge(base: Entries, theirs: Entries, mine: Entries) -> tuple[Entries, list[Change]]:
+    """Both people's changes to `base`, and a list of theirs. Where both changed one thing, `mine` stands."""
+    shown = Editor(as_posted(theirs), finished=False)
+    forms = {"line": [shown.line], "tolerance": [shown.tolerance], **shown.rows}
+    merged: Entries = {}
+    changes: list[Change] = []
+    for part, my_rows in mine.items():
+        versions = (base[part], theirs[part], my_rows)
+        if _same_rows(base[part], theirs[part]):
+            merged[part] = my_rows
+        elif _line_up(*versions):
+            merged[part] = []
+            for number, (form, *rows) in enumerate(zip(forms[part], *versions, strict=True), start=1):
+                subject = f"{NOUNS[part].capitalize()} {rows[1].get('name', number)}" if part in NOUNS else part.title()
+                merged[part].append(_merge_row(subject, form, rows, changes))
+        else:
+            # Rows were added, removed or moved, so matching them by position could put a value in the wrong one.
+            clash = not _same_rows(my_rows, base[part]) and not _same_rows(my_rows, theirs[part])
+            merged[part] = my_rows if clash else theirs[part]
+            before, now, own = (_summary(rows) for rows in versions)
+            changes.append(Change(f"{NOUNS[part].capitalize()}s", before, now, own if clash else None))
+    return merged, changes
+
+
+def _merge_row(subject: str, form: PartForm, rows: list[Row], changes: list[Change]) -> Row:
+    merged = dict(rows[2])
+    for name, field in form.fields.items():
+        before, theirs, mine = (row.get(name, "") for row in rows)
+        if same_text(name, before, theirs):
+            continue
+        clash = not same_text(name, mine, before) and not same_text(name, mine, theirs)
+        merged[name] = mine if clash else theirs
+        words = {"": "blank", "on": "yes"} | dict(getattr(field.widget, "choices", ()))
+        before, theirs, mine = (str(words.get(text, text)) for text in (before, theirs, mine))
+        changes.append(Change(f"{subject}: {field.label}", before, theirs, mine if clash else None))
+    return merged
+
+
+def _line_up(*versions: list[Row]) -> bool:
+    """Whether the rows at one position are the same part in every version."""
+    if all(len(rows) == 1 for rows in versions):
+        return True
+    names = [[row.get("name") for row in rows] for rows in versions]
+    if all(each == names[0] for each in names) and len(set(names[0])) == len(names[0]):
+        return True
+    base, theirs, mine = versions
+    return len(base) == len(theirs) and _same_rows(base, mine)
+
+
+def _same_rows(first: list[Row], second: list[Row]) -> bool:
+    return len(first) == len(second) and all(
+        same_text(name, one.get(name, ""), other.get(name, ""))
+        for one, other in zip(first, second, strict=True)
+        for name in one | other
+    )
+
+
+def _summary(rows: list[Row]) -> str:
+    told = ("name", "kind", "length", "at_km", "from_km", "to_km")
+    return "; ".join(" ".join(row[name] for name in told if name in row) for row in rows) or "none"
+
+
+def _respelt(edited: Document, stored: Document) -> dict[str, Any]:
+    spelt, new_spelling = stored.dump(), edited.dump()
+    for name in type(edited).model_fields:
+        new, old = getattr(edited, name), getattr(stored, name)
+        if new == old or (isinstance(new, float) and isinstance(old, float) and _close(new, old)):
+            continue
+        if isinstance(new, Document):
+            spelt[name] = _respelt(new, old)
+        elif isinstance(new, tuple) and len(new) == len(old):
+            spelt[name] = [_respelt(*pair) for pair in zip(new, old, strict=True)]
+        elif name in new_spelling:
+            spelt[name] = new_spelling[name]
+        else:
+            del spelt[name]
+    return spelt
+
+
+def _close(first: float, second: float) -> bool:
+    return math.isclose(first, second, rel_tol=SAME_NUMBER)

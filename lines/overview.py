@@ -1,0 +1,98 @@
+"""A line's figures, as its pages show them."""
+
+from dataclasses import dataclass
+
+from lines import units
+from lines.editing.entries import Entries, entries_of
+from lines.editing.forms import SYSTEMS
+from lines.figures import figure
+from locator.line import Line, Section
+from locator.route import STATED_VELOCITY_PERCENT, Route
+
+
+@dataclass(frozen=True)
+class SectionRow:
+    """`typed` has the entry of each field that was given in another unit than the document's."""
+
+    name: str
+    section: Section
+    from_km: float
+    velocity_km_per_ms: float
+    travel_us: float
+    typed: dict[str, str]
+
+    @property
+    def constants(self) -> list[tuple[str, float | None, str]]:
+        """Each one's heading, stored value and entry."""
+        headings = units.captions(units.Units())
+        return [
+            (headings[name], getattr(self.section, units.PER_KM_FIELDS[name]), self.typed.get(name, ""))
+            for name in ("r1", "x1", "c1", "g1", "r0", "x0", "c0")
+        ]
+
+
+@dataclass(frozen=True)
+class Overview:
+    line: Line
+    travel_us: float
+    sections: list[SectionRow]
+
+    @classmethod
+    def of(cls, line: Line, typed: Entries | None = None) -> "Overview":
+        route = Route.of(line)
+        entries = entries_of(line, typed) if typed else None
+        rows = [
+            SectionRow(
+                line.section_name(index),
+                section,
+                float(route.joints_km[index]),
+                float(route.velocities_km_per_ms[index]),
+                float(route.joints_us[index + 1] - route.joints_us[index]),
+                _in_other_units(entries, index) if entries else {},
+            )
+            for index, section in enumerate(line.sections)
+        ]
+        return cls(line, route.travel_us, rows)
+
+    @property
+    def rating(self) -> str:
+        kv, hz = self.line.voltage_kv, self.line.frequency_hz
+        return " · ".join(
+            filter(None, [SYSTEMS[self.line.system], kv and f"{figure(kv)} kV", hz and f"{figure(hz)} Hz"])
+        )
+
+    @property
+    def construction(self) -> str:
+        kinds = {section.kind for section in self.line.sections}
+        kind = "Mixed" if len(kinds) > 1 else kinds.pop().capitalize()
+        return kind if len(self.sections) == 1 else f"{kind}, {len(self.sections)} sections"
+
+    @property
+    def velocity_percent(self) -> float:
+        stated = self.line.tolerance.velocity_percent
+        return STATED_VELOCITY_PERCENT if stated is None else stated
+
+    @property
+    def has_constants(self) -> bool:
+        return any(value is not None for row in self.sections for _, value, _ in row.constants)
+
+    @property
+    def has_equipment(self) -> bool:
+        line = self.line
+        return any((line.shunt_reactors, line.series_capacitors, line.taps, line.parallel_circuits))
+
+
+def _in_other_units(entries: Entries, index: int) -> dict[str, str]:
+    row = entries["sections"][index]
+    chosen = units.Units.of(row)
+    stored_as = units.captions(units.Units())
+    typed = {}
+    for name, caption in units.captions(chosen).items():
+        if name in row and caption != stored_as[name]:
+            quantity, _, unit = caption.removesuffix(")").rpartition(" (")
+            typed[name] = f"{quantity} {row[name]} {unit}"
+    if (unit := entries["line"][0]["length_unit"]) != "km":
+        typed["length"] = f"{row['length']} {unit}"
+    if "velocity" in row and chosen.velocity_unit != "km_per_ms":
+        typed["velocity"] = f"{row['velocity']} {'c' if chosen.velocity_unit == 'share_of_c' else 'µs'}"
+    return typed

@@ -1,0 +1,1 @@
+"""Tables from spreadsheets: pasted sections and stations, and lists of towers."""

@@ -1,0 +1,94 @@
+"""What a table's headings say: which quantity each column holds, and in which unit."""
+
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from locator.errors import InputError
+from locator.formats.text import number_or_none, table_rows
+
+# A title or a few remarks may stand above the headings.
+MOST_ROWS_ABOVE = 20
+LENGTH_UNITS = {
+    "km": ("km", "kms", "kilometre", "kilometres", "kilometer", "kilometers", "км"),
+    "mi": ("mi", "mile", "miles"),
+    "m": ("m", "metre", "metres", "meter", "meters", "м"),
+    "ft": ("ft", "foot", "feet"),
+}
+
+
+@dataclass(frozen=True)
+class Column:
+    """`unit` is the heading's words after the quantity's name, such as "ohm per km"."""
+
+    index: int
+    heading: str = ""
+    unit: str = ""
+
+
+@dataclass(frozen=True)
+class Table:
+    """`rows` are numbered from 1, not counting blank ones. Without headings, `columns` is empty and `width` is 0."""
+
+    columns: Mapping[str, Column]
+    rows: Sequence[tuple[int, Sequence[str]]]
+    ignored: Sequence[str] = ()
+    width: int = 0
+
+
+def read_table(text: str, names: Mapping[str, Sequence[str]], needed: str) -> Table:
+    """Find the row of headings, which is the first without numbers that names the quantity `needed`."""
+    rows = list(enumerate(table_rows(text), start=1))
+    if not rows:
+        raise InputError("The table is empty.")
+    for position, (_, cells) in enumerate(rows[:MOST_ROWS_ABOVE]):
+        columns = _columns(cells, names)
+        titles = sum(map(bool, cells)) == 1 and any(sum(map(bool, row)) > 1 for _, row in rows)
+        if needed in columns and not titles and all(number_or_none(cell) is None for cell in cells):
+            body = [(number, row) for number, row in rows[position + 1 :] if row != cells]
+            if not body:
+                raise InputError("The table has headings, but no rows under them.")
+            used = {column.index for column in columns.values()}
+            ignored = [cell for index, cell in enumerate(cells) if cell and index not in used]
+            return Table(columns, body, ignored, len(cells))
+    return Table({}, rows)
+
+
+def cells_by_name(columns: Mapping[str, Column], cells: Sequence[str]) -> dict[str, str]:
+    return {name: cells[each.index] for name, each in columns.items() if each.index < len(cells) and cells[each.index]}
+
+
+def in_order(names: Sequence[str]) -> dict[str, Column]:
+    return {name: Column(index) for index, name in enumerate(names)}
+
+
+def length_unit(column: Column, otherwise: str) -> str:
+    """The unit of length that a heading names."""
+    said = set(words(column.heading).split())
+    return next((unit for unit, spellings in LENGTH_UNITS.items() if said.intersection(spellings)), otherwise)
+
+
+def words(heading: str) -> str:
+    """A heading in one spelling: "R₁ [Ω/km]" and "r1_ohm_per_km" both give "r1 ohm per km"."""
+    text = unicodedata.normalize("NFKC", heading).casefold()
+    for symbol, word in (("ω", " ohm "), ("μ", "u"), ("/", " per "), ("%", " percent "), ("p.u", "pu")):
+        text = text.replace(symbol, word)
+    return " ".join(re.findall(r"[^\W_]+", text)).replace("ohms", "ohm").replace("per unit", "pu")
+
+
+def _columns(headings: Sequence[str], names: Mapping[str, Sequence[str]]) -> dict[str, Column]:
+    """Each quantity takes the column with its earliest listed name. A heading serves one quantity only."""
+    spelt = [words(heading) for heading in headings]
+    found: dict[str, Column] = {}
+    for quantity, spellings in names.items():
+        taken = {column.index for column in found.values()}
+        matches = (
+            Column(index, headings[index], heading.partition(spelling)[2].strip())
+            for spelling in spellings
+            for index, heading in enumerate(spelt)
+            if index not in taken and f" {spelling} " in f" {heading} "
+        )
+        if column := next(matches, None):
+            found[quantity] = column
+    return found

@@ -1,0 +1,112 @@
+"""A line's towers and joints, from and to CSV."""
+
+import csv
+import io
+import re
+from collections.abc import Mapping, Sequence
+
+from lines.figures import figure, kilometres
+from lines.tables.columns import Column, Table, cells_by_name, in_order, length_unit, read_table
+from lines.units import Scale
+from locator.errors import InputError
+from locator.formats.text import number_or_none
+from locator.line import END_SLACK_KM, Line, Tower
+
+MOST_TOWERS = 20_000
+LONGEST_NAME = 200
+HEADINGS = {
+    "latitude": ("latitude", "lat", "широта"),
+    "longitude": ("longitude", "long", "lon", "lng", "долгота"),
+    "distance": ("distance", "dist", "chainage", "kp", "at", "position", "расстояние", "km", "mile", "miles"),
+    "name": ("name", "tower", "structure", "pole", "joint", "id", "number", "no", "опора"),
+}
+ORDER = ("name", "distance", "latitude", "longitude")
+# Each coordinate's bound, and the letters of its positive and negative halves.
+COORDINATES = {"latitude": (90, "N", "S"), "longitude": (180, "E", "W")}
+# A spreadsheet runs a cell that starts with one of these, unless an apostrophe comes first.
+FORMULA_STARTS = ("=", "+", "-", "@")
+
+
+def read_towers(text: str, unit: str, length_km: float) -> tuple[Tower, ...]:
+    """The towers in order of distance. `unit` holds unless the distance's heading names its own."""
+    table = read_table(text, HEADINGS, "distance")
+    columns, rows = _layout(table)
+    if len(rows) > MOST_TOWERS:
+        raise InputError(f"The table has {len(rows)} rows, and a line takes at most {MOST_TOWERS} towers.")
+    scale = Scale(length_unit(columns["distance"], unit))
+    towers = []
+    for number, cells in rows:
+        try:
+            if any(cells[table.width or len(ORDER) :]):
+                raise InputError("it has more cells than columns. With decimal commas, separate cells by semicolons.")
+            towers.append(_tower(cells_by_name(columns, cells), scale, length_km))
+        except InputError as error:
+            raise InputError(f"Row {number} ({cells[0][:40]}): {error}") from error
+    return tuple(sorted(towers, key=lambda tower: tower.at_km))
+
+
+def towers_csv(line: Line) -> str:
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(["name", "distance_km", "latitude", "longitude"])
+    for tower in line.towers:
+        numbers = (tower.at_km, tower.latitude, tower.longitude)
+        name = f"'{tower.name}" if tower.name.startswith(FORMULA_STARTS) else tower.name
+        writer.writerow([name, *("" if number is None else figure(number, None) for number in numbers)])
+    return text.getvalue()
+
+
+def _layout(table: Table) -> tuple[Mapping[str, Column], Sequence[tuple[int, Sequence[str]]]]:
+    if not table.columns:
+        first = table.rows[0][1]
+        # Headings in a language that is not known here: a row of words alone, over columns in the usual order.
+        headed = len(table.rows) > 1 and not any(character.isdigit() for cell in first[1:] for character in cell)
+        if not headed:
+            return in_order(ORDER), table.rows
+        return in_order(ORDER) | {"distance": Column(1, "".join(first[1:2]))}, table.rows[1:]
+    if "name" in table.columns:
+        return table.columns, table.rows
+    if any(column.index == 0 for column in table.columns.values()):
+        raise InputError("No column holds the towers' names. Head one of them 'name'.")
+    return {**table.columns, "name": Column(0)}, table.rows
+
+
+def _tower(cells: Mapping[str, str], scale: Scale, length_km: float) -> Tower:
+    name = cells.get("name", "")
+    if name.startswith("'") and name[1:].startswith(FORMULA_STARTS):
+        name = name[1:]
+    if not 0 < len(name) <= LONGEST_NAME:
+        raise InputError(f"give it a name of at most {LONGEST_NAME} characters.")
+    at_km = scale.km(number_or_none(cells.get("distance", "")))
+    if at_km is None:
+        stated = f"{cells['distance'][:40]!r} is not a number" if "distance" in cells else "it has no distance"
+        raise InputError(f"{stated}. The columns are name, distance, latitude and longitude.")
+    if not 0 <= at_km <= length_km + END_SLACK_KM:
+        raise InputError(
+            f"{kilometres(at_km)} is not on the line, which runs from 0 to {kilometres(length_km)}. "
+            "Check the unit of distance, and the line's length."
+        )
+    position = {axis: _degrees(cells[axis], axis) for axis in COORDINATES if axis in cells}
+    if len(position) == 1:
+        raise InputError("give both its latitude and its longitude, or neither.")
+    return Tower(name=name, at_km=at_km, **position)
+
+
+def _degrees(cell: str, axis: str) -> float:
+    """Decimal degrees, or degrees, minutes and seconds, with a sign or a letter for the hemisphere."""
+    bound, positive, negative = COORDINATES[axis]
+    degrees = number_or_none(cell)
+    if degrees is None:
+        text = cell.upper().replace("−", "-")
+        parts = [
+            number_or_none(part)
+            for part in re.split(r"[°º'′’\"″”:\s]+", text.strip(f"{positive}{negative}+- "))
+            if part
+        ]
+        numbers = [part for part in parts if part is not None and part >= 0]
+        if 0 < len(numbers) == len(parts) <= 3 and all(part < 60 for part in numbers[1:]):
+            sign = -1 if negative in text or "-" in text else 1
+            degrees = round(sign * sum(part / 60**place for place, part in enumerate(numbers)), 8)
+    if degrees is None or abs(degrees) > bound:
+        raise InputError(f"{cell[:40]!r} is not a {axis}. Give degrees from -{bound} to {bound} (WGS 84).")
+    return degrees

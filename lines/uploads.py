@@ -1,0 +1,85 @@
+"""The forms that take a line's file and a table of towers."""
+
+from typing import Any
+
+from django import forms
+from django.core.files.uploadedfile import UploadedFile
+
+from lines.models import Line
+from lines.tables.towers import read_towers
+from locator.documents import load_line
+from locator.errors import InputError
+from locator.formats.text import decode
+from locator.line import Line as LineDocument
+
+# A line with the most towers takes a third of this, even in UTF-16.
+LARGEST_FILE_MB = 16
+WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+
+
+class LineFileForm(forms.Form):
+    file = forms.FileField(label="Line file", widget=forms.FileInput(attrs={"accept": ".json,application/json"}))
+
+    def clean_file(self) -> LineDocument:
+        try:
+            return load_line(_content(self.cleaned_data["file"]))
+        except InputError as error:
+            raise forms.ValidationError(str(error)) from error
+
+
+class TowersForm(forms.Form):
+    """Gives `towers` in its cleaned data: the table's, or none if the user chose to remove them."""
+
+    file = forms.FileField(label="CSV file", required=False, widget=forms.FileInput(attrs={"accept": ".csv,.tsv,.txt"}))
+    text = forms.CharField(
+        label="Or paste the rows",
+        required=False,
+        strip=False,
+        widget=forms.Textarea(attrs={"rows": 6, "class": "mono"}),
+    )
+    unit = forms.ChoiceField(
+        label="Distances in",
+        choices=[("km", "Kilometres"), ("m", "Metres"), ("mi", "Miles"), ("ft", "Feet")],
+        help_text="A unit in the column's heading takes precedence.",
+    )
+    revision = forms.IntegerField(widget=forms.HiddenInput)
+
+    def __init__(self, line: LineDocument, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.line, self.table = line, ""
+
+    def clean(self) -> dict[str, Any]:
+        values = self.cleaned_data
+        if self.errors or "remove" in self.data:
+            return values | {"towers": ()}
+        source = "file" if values["file"] else "text"
+        try:
+            self.table = _table_text(values["file"]) if values["file"] else values["text"]
+            if not self.table.strip():
+                raise InputError("Choose a file, or paste its rows.")
+            values["towers"] = read_towers(self.table, values["unit"], self.line.length_km)
+        except InputError as error:
+            self.add_error(source, str(error))
+        return values
+
+    def offer_again(self, current: Line) -> None:
+        """After someone else's change: keep the table in the form, and let a second submission through."""
+        self.data = {"unit": self.data["unit"], "revision": current.revision, "text": self.table}
+        self.add_error(
+            None,
+            f"{current.changed_by or 'Someone else'} changed this line after you opened the page, so nothing is saved "
+            f"yet. It now lists {len(current.parsed().towers)} towers and joints. Send the form again to replace them.",
+        )
+
+
+def _content(upload: UploadedFile) -> bytes:
+    if (upload.size or 0) > LARGEST_FILE_MB * 2**20:
+        raise InputError(f"{upload.name} is larger than {LARGEST_FILE_MB} MB, which no line's data is. Check the file.")
+    return bytes(upload.read())
+
+
+def _table_text(upload: UploadedFile) -> str:
+    content = _content(upload)
+    if content.startswith(WORKBOOK_SIGNATURES):
+        raise InputError(f"{upload.name} is a workbook or an archive. Save the sheet as CSV, or paste its rows.")
+    return decode(content)

@@ -1,0 +1,79 @@
+"""Lines and their towers, into and out of files."""
+
+import json
+import re
+
+from django.contrib import messages
+from django.contrib.auth.decorators import permission_required
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.http import content_disposition_header
+from django.views.decorators.http import require_GET, require_http_methods
+
+from lines.figures import kilometres
+from lines.models import Line, StaleRevisionError, update_line
+from lines.tables.towers import towers_csv
+from lines.uploads import LineFileForm, TowersForm
+from lines.views.creating import create_and_go_on, next_url
+from locator.line import Line as LineDocument
+
+
+@require_http_methods(["GET", "POST"])
+@permission_required("lines.add_line", raise_exception=True)
+def import_line(request: HttpRequest) -> HttpResponse:
+    form = LineFileForm(request.POST, request.FILES) if request.method == "POST" else LineFileForm()
+    if form.is_valid():
+        return create_and_go_on(request, form.cleaned_data["file"])
+    return render(request, "lines/import.html", {"form": form, "next": next_url(request)})
+
+
+@require_GET
+@permission_required("lines.view_line", raise_exception=True)
+def export_line(request: HttpRequest, pk: int) -> HttpResponse:
+    line = get_object_or_404(Line, pk=pk)
+    asked = request.GET.get("revision", str(line.revision))
+    document = line.at_revision(int(asked)) if asked.isdecimal() and len(asked) < 10 else None
+    if document is None:
+        raise Http404("The line has no such revision.")
+    text = json.dumps(document.dump(), indent=2, ensure_ascii=False) + "\n"
+    return _download(text, "application/json", f"{document.name}.json")
+
+
+@require_http_methods(["GET", "POST"])
+@permission_required("lines.change_line", raise_exception=True)
+def import_towers(request: HttpRequest, pk: int) -> HttpResponse:
+    line = get_object_or_404(Line, pk=pk)
+    document = line.parsed()
+    if request.method == "GET":
+        form = TowersForm(document, initial={"revision": line.revision})
+    else:
+        form = TowersForm(document, request.POST, request.FILES)
+    if form.is_valid():
+        towers = form.cleaned_data["towers"]
+        changed = LineDocument.parse(document.dump() | {"towers": towers})
+        try:
+            if changed.towers != document.towers:
+                update_line(line, changed, revision=form.cleaned_data["revision"], by=request.user.get_username())
+        except StaleRevisionError as error:
+            form.offer_again(error.current)
+        else:
+            extent = towers and f"from {kilometres(towers[0].at_km)} to {kilometres(towers[-1].at_km)}"
+            told = f"Towers and joints saved: {len(towers)}, {extent}." if towers else "The towers are removed."
+            messages.success(request, told)
+            return redirect(line)
+    return render(request, "lines/towers.html", {"form": form, "line": line, "document": document})
+
+
+@require_GET
+@permission_required("lines.view_line", raise_exception=True)
+def export_towers(request: HttpRequest, pk: int) -> HttpResponse:
+    line = get_object_or_404(Line, pk=pk)
+    # The byte-order mark tells Excel that the names are in UTF-8.
+    return _download("\ufeff" + towers_csv(line.parsed()), "text/csv", f"{line.name} towers.csv")
+
+
+def _download(text: str, content_type: str, name: str) -> HttpResponse:
+    disposition = content_disposition_header(True, re.sub(r'[\x00-\x1f<>:"/\\|?*]+', "-", name))
+    return HttpResponse(
+        text, content_type=f"{content_type}; charset=utf-8", headers={"Content-Disposition": disposition}
+    )
