@@ -10,7 +10,8 @@ from locator.result import FaultType, Interval, MeasuredVelocity
 SIGMAS_95 = 1.96
 
 # Estimates on one basis share picks, phasors or line constants, so they fail together.
-Basis = Literal["clocks", "echoes", "phasors", "test"]
+# A derived estimate mixes bases: it can sharpen a place that they agree on, but has no say in which place that is.
+Basis = Literal["clocks", "echoes", "phasors", "test", "derived"]
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,7 @@ class Estimate:
     fault_resistance_ohm: float | None = None
     velocity: MeasuredVelocity | None = None
     set_by_user: bool = False
+    echoes_us: tuple[tuple[int, float], ...] = ()  # (recording, delay after its first front) of each echo used
     notes: tuple[str, ...] = ()  # shown with the method
     warnings: tuple[str, ...] = ()  # shown with the verdict, each with what to do
     exhibits: tuple[Exhibit, ...] = ()

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from locator.arrays import Floats
 from locator.findings import SIGMAS_95, Place
@@ -24,8 +25,8 @@ class Route:
     joints_km: Floats
     joints_us: Floats
     velocities_km_per_ms: Floats
-    # Sections by groups: one standard deviation, as a share. Sections of one kind and velocity form a group.
-    velocity_errors: Floats
+    velocity_groups: NDArray[np.bool_]  # sections by groups; those of one kind and velocity err together
+    velocity_errors: Floats  # sections by groups: one standard deviation, as a share
 
     @classmethod
     def of(cls, line: Line) -> "Route":
@@ -33,12 +34,14 @@ class Route:
         velocities = np.array([s.velocity_km_per_ms or USUAL_VELOCITY_KM_PER_MS[s.kind] for s in line.sections])
         percents = np.array([_velocity_percent(section, line) for section in line.sections])
         signed = velocities * [-1 if section.kind == "cable" else 1 for section in line.sections]
+        groups = signed[:, None] == np.unique(signed)
         return cls(
             line,
             np.concatenate([[0.0], np.cumsum(lengths_km)]),
             np.concatenate([[0.0], np.cumsum(1e3 * lengths_km / velocities)]),
             velocities,
-            (signed[:, None] == np.unique(signed)) * percents[:, None] / 100 / SIGMAS_95,
+            groups,
+            groups * percents[:, None] / 100 / SIGMAS_95,
         )
 
     @property

@@ -1,0 +1,76 @@
+"""Echoes at one end.
+
+    τ(x) = (t₂ − t₁)/2   if the second front came from the fault,   T − (t₂ − t₁)/2   if from the far end.
+
+Neighbouring lines and joints echo too, so each front is tried in each part. A place ranks by all the fronts and
+polarities that it predicts, and by how near it lies to the phasor methods' answer.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from locator.evidence import Evidence
+from locator.findings import Estimate, Place, Skipped
+from locator.methods.wave_exhibits import echo_chart, readings_table
+from locator.methods.wave_needs import lacking_fronts
+from locator.signals.waves.arrivals import Arrival
+from locator.signals.waves.readings import NO_ECHO_ODDS, Reading, probabilities, read_echoes
+from locator.verdict.weighing import likelihood, voices
+
+TITLE = "One-ended travelling wave"
+LEAST_PROBABILITY = 0.2
+
+
+@dataclass(frozen=True, eq=False)
+class Ranking:
+    """One station's readings, the likeliest first. The places' own probabilities leave the phasors out, as the verdict
+    weighs those itself."""
+
+    arrival: Arrival
+    readings: list[Reading]
+    places: list[Place]
+    chances: list[float]
+
+
+def estimate(evidence: Evidence) -> Estimate | Skipped:
+    waves = evidence.waves
+    if skipped := lacking_fronts(evidence, 1):
+        return skipped
+    phasors = voices(evidence.earlier).get("phasors")
+    ends = dict.fromkeys((waves.arrivals[0], waves.arrivals[-1]))
+    rankings = [ranking for arrival in ends if (ranking := _rank(evidence, arrival, phasors))]
+    best = max(rankings, key=lambda each: (each.arrival.stated_echo is not None, each.chances[0]), default=None)
+    if best is None or best.chances[0] < LEAST_PROBABILITY:
+        advice = "Add the other end's record or a relay's, or set the echo's pick by hand."
+        return Skipped("found no echo that marks a place on the line", advice if len(ends) == 1 else None)
+    caption = f"Ranked by the delays and polarities at {best.arrival.name}"
+    caption += ", and by the phasors' interval." if phasors else "."
+    return Estimate(
+        best.places[0],
+        # With two ends, the clock-free method has weighed these same echoes together with the other end's.
+        "echoes" if len(ends) == 1 else "derived",
+        rivals=tuple(best.places[1:]),
+        set_by_user=best.arrival.set_by_user and (len(ends) == 1 or best.arrival.stated_echo is not None),
+        echoes_us=best.arrival.marks(best.readings[0].main_echo(best.arrival.name)),
+        exhibits=(
+            readings_table(evidence.route, best.readings, best.chances, caption),
+            echo_chart(best.arrival, best.readings[0], "first"),
+        ),
+    )
+
+
+def _rank(evidence: Evidence, arrival: Arrival, phasors: Estimate | None) -> Ranking | None:
+    route, waves = evidence.route, evidence.waves
+    readings = waves.readings if len(waves.arrivals) == 1 else read_echoes(route, (arrival,))
+    if not readings:
+        return None
+    places = [
+        route.place(each.tau_us, each.sigma_us, p) for each, p in zip(readings, probabilities(readings), strict=True)
+    ]
+    odds = np.array([reading.odds for reading in readings])
+    if phasors:
+        odds *= [likelihood(phasors, place, route.length_km) for place in places]
+    order = np.argsort(-odds, kind="stable")
+    chances = odds[order] / (odds.sum() + NO_ECHO_ODDS)
+    return Ranking(arrival, [readings[k] for k in order], [places[k] for k in order], chances.tolist())

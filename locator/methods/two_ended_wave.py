@@ -1,0 +1,78 @@
+"""First fronts at the two stations around the fault, on a common clock.
+
+    τ(x) = (τ_a + τ_b + t_a − t_b) / 2
+
+τ is the travel time from the first end, so the formula holds across any mix of sections. It is only as right as the
+clocks: 1 µs between them moves an overhead fault by 150 m.
+"""
+
+import numpy as np
+
+from locator.evidence import Evidence
+from locator.exhibits import Table
+from locator.findings import SIGMAS_95, Estimate, Place, Skipped
+from locator.methods.wave_exhibits import facts
+from locator.methods.wave_needs import timed_origin
+from locator.route import Route
+from locator.signals.waves.diagnosis import SURE, origin_chance, outside_chance
+from locator.signals.waves.origin import Origin
+
+TITLE = "Two-ended travelling wave"
+
+
+def estimate(evidence: Evidence) -> Estimate | Skipped:
+    route, waves = evidence.route, evidence.waves
+    # Where a wrong clock cannot be told from a right one, each way of agreeing is a place of its own.
+    origins = [origin for origin in waves.origins if outside_chance(route, origin) < SURE]
+    if len(waves.origins) < 2 or not origins:
+        timed = timed_origin(evidence)
+        if isinstance(timed, Skipped):
+            return timed
+        origins = [timed]
+    places = [
+        route.place(origin.tau_us, origin.sigma_us, origin_chance(route, origin, waves.fed) / len(waves.origins))
+        for origin in origins
+    ]
+    best = origins[0]
+    return Estimate(
+        places[0],
+        "clocks",
+        rivals=tuple(places[1:]),
+        set_by_user=best.left.arrival.set_by_user or best.right.arrival.set_by_user,
+        exhibits=(_fronts_table(route, best), _working(route, best, places[0])),
+    )
+
+
+def _fronts_table(route: Route, origin: Origin) -> Table:
+    rows = [
+        (
+            stamp.name,
+            f"{stamp.at_km:g}",
+            f"{route.time_us(stamp.at_km):.2f}",
+            f"{stamp.time_us - origin.instant_us:.2f}",
+            f"± {SIGMAS_95 * stamp.arrival.sigma_us:.2f}",
+            f"± {stamp.arrival.clock_us:g}",
+        )
+        for stamp in (origin.left, origin.right)
+    ]
+    return Table(
+        title="First fronts",
+        caption="Times count from the fault's instant, with each station's delay removed.",
+        columns=("Station", "At (km)", "τ (µs)", "Front (µs)", "Pick (µs)", "Clock (µs)"),
+        rows=tuple(rows),
+    )
+
+
+def _working(route: Route, origin: Origin, place: Place) -> Table:
+    left, right = origin.left, origin.right
+    timing_us = np.hypot(left.sigma_us, right.sigma_us) / 2
+    data_us = np.sqrt(max(origin.sigma_us**2 - timing_us**2, 0))
+    rows = [
+        (f"Front at {left.name} less front at {right.name}", f"{left.time_us - right.time_us:.2f} µs"),
+        ("Travel time between them", f"{route.time_us(right.at_km) - route.time_us(left.at_km):.2f} µs"),
+        ("τ at the fault", f"{origin.tau_us:.2f} µs"),
+        ("Doubt from picks and clocks", f"± {SIGMAS_95 * timing_us:.2f} µs"),
+        ("Doubt from lengths and velocities", f"± {SIGMAS_95 * data_us:.2f} µs"),
+        ("Distance", f"{place.distance_km:.3f} km"),
+    ]
+    return facts("From times to distance", rows, "τ is a wave's travel time from the line's first end.")

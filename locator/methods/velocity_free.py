@@ -1,0 +1,118 @@
+"""Two fronts at each end, so that the velocity cancels. Made for HVDC lines, and as good on AC.
+
+A derivative gate finds the fault among the converters' ripple. Wavelet modulus maxima then give t₁, t₃ at the first
+end and t₂, t₄ at the other:
+
+    x = L·(t₃ − t₁) / (2·(t₂ + t₃ − 2t₁))        from the first end's echo,
+    x = L − L·(t₄ − t₂) / (2·(t₁ + t₄ − 2t₂))    from the other's.
+
+On a mixed line it gives the share of the travel time, so only the ratios of the velocities matter.
+"""
+
+import numpy as np
+
+from locator.evidence import Evidence
+from locator.exhibits import Chart, Guide, Series, Table, points
+from locator.findings import Estimate, Skipped
+from locator.methods.wave_exhibits import facts
+from locator.methods.wave_needs import timed_origin
+from locator.route import Route
+from locator.signals.waves.clocks import Stamp
+from locator.signals.waves.gate import Gate, gate
+from locator.signals.waves.origin import Origin, between
+from locator.signals.waves.readings import read_echoes
+from locator.signals.waves.round_trip import RoundTrip, round_trip
+
+TITLE = "Velocity-free"
+# Beyond this share the implied velocity is not the line's, so a front was taken for another.
+MOST_VELOCITY_CHANGE = 0.25
+
+
+def fault_share(echo_us: float, lead_us: float) -> float:
+    """The share of the line between a station and the fault, from its echo's delay and its lead over the other end."""
+    return echo_us / (2 * (echo_us + lead_us))
+
+
+def estimate(evidence: Evidence) -> Estimate | Skipped:
+    route, waves, origin = evidence.route, evidence.waves, timed_origin(evidence)
+    if isinstance(origin, Skipped):
+        return origin
+    first, last = origin.agreeing[0], origin.agreeing[-1]
+    picks = [stamp.arrival.picked for stamp in (first, last) if stamp.arrival.picked]
+    gates = [gate(picked, evidence.event.settings) for picked in picks]
+    charts = tuple(_gate_chart(each) for each in gates)
+    if shut := next((each for each in gates if not each.holds(0)), None):
+        return Skipped(f"found that the gate at {shut.station} does not open at the first front", exhibits=charts)
+    outermost = (first.arrival, last.arrival) == (waves.arrivals[0], waves.arrivals[-1])
+    readings = waves.readings if outermost else read_echoes(route, (first.arrival, last.arrival))
+    trip = round_trip(route, first, last, readings, float(np.hypot(first.sigma_us, last.sigma_us)))
+    if trip is None:
+        return Skipped("found no second front that fits the first fronts", exhibits=charts)
+    if any(each.station == trip.seen_at.name and not each.holds(trip.echo.delay_us) for each in gates):
+        return Skipped(f"found the echo at {trip.seen_at.name} outside the gate's window", exhibits=charts)
+
+    near, other = (first, last) if trip.measures is first else (last, first)
+    lead_us, echo_us = other.time_us - near.time_us, trip.echo.delay_us
+    stated_us = route.time_us(other.at_km) - route.time_us(near.at_km)
+    if abs((echo_us + lead_us) / abs(stated_us) - 1) > MOST_VELOCITY_CHANGE:
+        return Skipped("found that the four fronts imply an impossible velocity", exhibits=charts)
+    share = fault_share(echo_us, lead_us)
+    tau_us = route.time_us(near.at_km) + share * stated_us
+    km = route.km(tau_us)
+    doubts_us = [
+        (0.5 - share) * trip.echo.sigma_us,
+        share * np.hypot(first.sigma_us, last.sigma_us),
+        route.data_sigma_us((near.at_km, km, 1 - share), (km, other.at_km, -share)),
+    ]
+    return Estimate(
+        route.place(tau_us, float(np.linalg.norm(doubts_us)), trip.probability),
+        "derived",
+        set_by_user=trip.set_by_user,
+        echoes_us=trip.seen_at.arrival.marks(trip.echo),
+        exhibits=(*charts, _fronts_table(route, origin, trip, echo_us + lead_us, km)),
+    )
+
+
+def _second_front(stamp: Stamp, trip: RoundTrip, instant_us: float) -> str:
+    """Both ends see a front after the same delay: one from the fault, the other from beyond it."""
+    reach_us = 10 * trip.echo.sigma_us
+    near = [echo for echo in stamp.arrival.echoes if abs(echo.delay_us - trip.echo.delay_us) <= reach_us]
+    echo = trip.echo if stamp is trip.seen_at else max(near, key=lambda each: each.salience, default=None)
+    if echo is None:
+        return "not seen"
+    return f"{stamp.time_us + echo.delay_us - instant_us:.2f} µs" + (" (used)" if stamp is trip.seen_at else "")
+
+
+def _fronts_table(route: Route, origin: Origin, trip: RoundTrip, travel_us: float, km: float) -> Table:
+    first, last = origin.agreeing[0], origin.agreeing[-1]
+    instant_us = (first.time_us + last.time_us - travel_us) / 2
+    apart_km, stated_us = last.at_km - first.at_km, route.time_us(last.at_km) - route.time_us(first.at_km)
+    rows = [
+        (f"t₁, first front at {first.name}", f"{first.time_us - instant_us:.2f} µs"),
+        (f"t₂, first front at {last.name}", f"{last.time_us - instant_us:.2f} µs"),
+        (f"t₃, second front at {first.name}", _second_front(first, trip, instant_us)),
+        (f"t₄, second front at {last.name}", _second_front(last, trip, instant_us)),
+        ("Implied mean velocity", f"{1e3 * apart_km / travel_us:.2f} km/ms"),
+        ("Mean velocity in the line's data", f"{1e3 * apart_km / stated_us:.2f} km/ms"),
+        ("Velocity-free distance", f"{km:.3f} km"),
+        ("Plain two-ended distance", f"{route.km(between(route, first, last)[0]):.3f} km"),
+    ]
+    return facts("The four fronts", rows, "Times count from the fault's instant.")
+
+
+def _gate_chart(gate_: Gate) -> Chart:
+    unit = {"current": "kA/s", "voltage": "kV/s", "wave": "1000/s"}[gate_.quantity]
+    guides = [Guide(axis="y", at=gate_.threshold_per_s / 1e3, label="Threshold", tone="alert")]
+    if gate_.opens_us is not None:
+        guides.append(Guide(axis="x", at=gate_.opens_us, label="Gate opens", tone="accent"))
+    return Chart(
+        title=f"Derivative gate at {gate_.station}",
+        caption=(
+            f"|y(i+n) − y(i)|/(nT) with n = {gate_.samples}. The threshold is {gate_.threshold_per_s / 1e3:.4g} {unit}, "
+            f"and the window reaches {gate_.window_us:.0f} µs each way."
+        ),
+        x_title="Time after the first front (µs)",
+        y_title=f"Derivative ({unit})",
+        series=(Series(name="Derivative", x=points(gate_.time_us), y=points(gate_.per_s / 1e3), tone="first"),),
+        guides=tuple(guides),
+    )

@@ -1,0 +1,37 @@
+"""Why a travelling-wave method cannot run, in words that all of them share."""
+
+from locator.evidence import Evidence
+from locator.findings import Skipped
+from locator.signals.waves.diagnosis import SURE, outside_chance
+from locator.signals.waves.origin import Origin
+from locator.signals.waves.picking import SLOWEST_RATE_HZ
+
+NUMBERS = {1: "one station", 2: "two stations", 3: "three stations or more"}
+
+
+def lacking_fronts(evidence: Evidence, stations: int) -> Skipped | None:
+    """Set where there are too few stations with fronts, or the fronts are not of a fault on this line."""
+    if evidence.event.kind != "fault":
+        return Skipped("applies to a fault on a live line")
+    if len(evidence.waves.arrivals) < stations:
+        rate = f"{SLOWEST_RATE_HZ / 1e3:g} kHz"
+        return Skipped(f"needs fronts from {NUMBERS[stations]}: records of {rate} or faster, or typed time stamps")
+    if evidence.waves.diagnosis.scope == "external":
+        return Skipped("found that the wave came from outside the line")
+    return None
+
+
+def timed_origin(evidence: Evidence, stations: int = 2) -> Origin | Skipped:
+    """The place that the stations' clocks agree on, between two of them."""
+    waves = evidence.waves
+    if skipped := lacking_fronts(evidence, stations):
+        return skipped
+    if len(waves.stamps) < stations:
+        return Skipped(f"needs synchronised clocks at {NUMBERS[stations]}")
+    if not waves.origins:
+        return Skipped("found the first fronts further apart than the line's travel time")
+    if waves.origin is None:
+        return Skipped("found that the first fronts fit no single place")
+    if outside_chance(evidence.route, waves.origin) >= SURE and not waves.fed:
+        return Skipped("needs a station on each side of the fault")
+    return waves.origin

@@ -1,0 +1,80 @@
+"""Checks the fronts against each other and against the line's data, and says what is wrong in plain words."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from locator.route import Route
+from locator.signals.waves.arrivals import Arrival
+from locator.signals.waves.clocks import Stamp, ahead_or_behind, duration
+from locator.signals.waves.direction import flow
+from locator.signals.waves.origin import FITTING_SIGMAS, FITTING_US, Origin
+from locator.signals.waves.readings import Reading
+
+# A free-running clock drifts by seconds. Past this, the records may well be of two events.
+SAME_EVENT_US = 60e6
+
+
+def clock_warnings(
+    route: Route, arrivals: Sequence[Arrival], stamps: Sequence[Stamp], origins: Sequence[Origin], sure: Reading | None
+) -> list[str]:
+    """`sure` is the outermost stations' reading of their echoes, where that leaves no doubt."""
+    warnings = []
+    if len(arrivals) > 1 and (loose := [arrival.name for arrival in arrivals if arrival.clock_us is None]):
+        warnings.append(
+            f"The clock at {', '.join(loose)} is not synchronised, or its date is unreadable, so only echoes were used "
+            "from there. Check the recorder's time source."
+        )
+    if len(stamps) > 1 and not origins:
+        warnings.append(_impossible_lag(route, stamps[0], stamps[-1]))
+    elif len(origins) > 1:
+        names = ", ".join(stamp.name for stamp in stamps)
+        warnings.append(f"The first fronts at {names} fit no single place. Check their clocks and their kilometres.")
+    elif origins:
+        warnings += [
+            f"The first front at {stamp.name} is {ahead_or_behind(-late_us)} the time that the other stations agree on, "
+            "so it was left out. Check that station's clock, its time stamp and its kilometre."
+            for stamp, late_us in origins[0].dropped
+        ]
+        first, last = origins[0].agreeing[0], origins[0].agreeing[-1]
+        if sure and (first.arrival, last.arrival) == (arrivals[0], arrivals[-1]):
+            off_us = first.time_us - last.time_us - sure.lag_us
+            sigma_us = np.linalg.norm([first.sigma_us, last.sigma_us, sure.lag_sigma_us])
+            if abs(off_us) > max(FITTING_SIGMAS * sigma_us, FITTING_US):
+                warnings.append(
+                    f"By the echoes, {first.name}'s clock is {ahead_or_behind(off_us)} {last.name}'s. Check both "
+                    "recorders' time sources and the stations' delays."
+                )
+    return warnings
+
+
+def polarity_warnings(route: Route, origin: Origin) -> list[str]:
+    if flow(route, origin.left.arrival, origin.right.arrival) != "through":
+        return []
+    return [
+        f"The current waves at {origin.left.name} and {origin.right.name} have the signs of a wave that passed through, "
+        "but the times of a fault between them. Check for a reversed current transformer; if there is none, a clock is "
+        "wrong and the fault lies on another line."
+    ]
+
+
+def line_data_warnings(route: Route, travel_us: float, sigma_us: float, from_km: float, to_km: float) -> list[str]:
+    stated_us = route.time_us(to_km) - route.time_us(from_km)
+    if abs(travel_us - stated_us) <= FITTING_SIGMAS * np.hypot(sigma_us, route.data_sigma_us((from_km, to_km, 1))):
+        return []
+    return [
+        f"The waves take {duration(travel_us)} to cross the line, where its data give {duration(stated_us)}. Check the "
+        "sections' lengths and velocities, and that these records belong to this line."
+    ]
+
+
+def _impossible_lag(route: Route, first: Stamp, last: Stamp) -> str:
+    lag_us = abs(first.time_us - last.time_us)
+    travel_us = route.time_us(last.at_km) - route.time_us(first.at_km)
+    remedy = "Check the recorders' time sources and the line's length"
+    if lag_us > SAME_EVENT_US:
+        remedy = "Check that both records are of the same event, and the recorders' time sources"
+    return (
+        f"The first fronts at {first.name} and {last.name} are {duration(lag_us)} apart, but a wave crosses the line "
+        f"in {duration(travel_us)}. A clock or the line's data is wrong, so the times were not compared. {remedy}."
+    )

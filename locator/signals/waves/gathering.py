@@ -1,0 +1,100 @@
+"""Draws an event's travelling-wave evidence together, once, for all the methods that share it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from locator.event import Event
+from locator.findings import Diagnosis
+from locator.record import Record
+from locator.result import MeasuredVelocity
+from locator.route import Route
+from locator.signals.waves import checks
+from locator.signals.waves.arrivals import Arrival, from_records, from_stamps
+from locator.signals.waves.clocks import Stamp, common_clock
+from locator.signals.waves.diagnosis import diagnose, diagnose_frontless
+from locator.signals.waves.origin import Origin, origins
+from locator.signals.waves.picking import SLOWEST_RATE_HZ, Picked, pick
+from locator.signals.waves.readings import Reading, probabilities, read_echoes
+from locator.signals.waves.velocity import from_open_end, measured_velocity
+
+# Echoes are used to check the clocks and the line's data once they are this sure.
+SURE_READING = 0.99
+
+
+@dataclass(frozen=True, eq=False)
+class WaveEvidence:
+    picks: tuple[Picked, ...] = ()
+    arrivals: tuple[Arrival, ...] = ()  # one a station, in order along the line
+    stamps: tuple[Stamp, ...] = ()  # those on a common clock
+    origins: tuple[Origin, ...] = ()
+    readings: tuple[Reading, ...] = ()  # of the outermost stations' echoes, or of the only station's
+    diagnosis: Diagnosis = field(default_factory=Diagnosis)
+    velocity: MeasuredVelocity | None = None
+    fed: bool = False  # the phasors show current flowing into a fault on this line
+
+    @property
+    def origin(self) -> Origin | None:
+        """Where the clocks put the fault, if they agree on one place."""
+        return self.origins[0] if len(self.origins) == 1 else None
+
+
+def gather(event: Event, route: Route, records: Sequence[Record], fed: bool) -> WaveEvidence:
+    """`fed` says that the phasors show current flowing into a fault on this line."""
+    if event.kind not in ("fault", "energisation"):
+        return WaveEvidence()
+    fast = [record for record in records if record.rate_hz >= SLOWEST_RATE_HZ and record.signals]
+    picks = tuple(picked for record in fast if (picked := pick(record, route.travel_us, event.settings)))
+    typed = [entry for entry in event.arrivals if entry.station not in event.settings.left_out]
+    by_name = {arrival.name: arrival for arrival in (*from_records(picks), *from_stamps(typed, event.line))}
+    arrivals = tuple(sorted(by_name.values(), key=lambda arrival: arrival.station.at_km))
+    if not arrivals:
+        threshold_set = event.settings.pick_threshold is not None
+        return WaveEvidence(diagnosis=diagnose_frontless(fast, threshold_set)) if fast else WaveEvidence()
+
+    stamps, clock_repairs = common_clock(arrivals, route.travel_us)
+    stamps = tuple(sorted(stamps, key=lambda stamp: stamp.at_km))
+    waves = WaveEvidence(picks, arrivals, stamps, origins(route, stamps), fed=fed)
+    if event.kind == "energisation":
+        return _energisation(route, waves, clock_repairs)
+    outermost = arrivals[:1] if arrivals[0].station.at_km == arrivals[-1].station.at_km else (arrivals[0], arrivals[-1])
+    readings = read_echoes(route, outermost)
+    diagnosis = diagnose(route, arrivals, waves.origin, readings, fed)
+    external = diagnosis.scope == "external"
+    sure = readings[0] if readings and not external and probabilities(readings)[0] >= SURE_READING else None
+
+    warnings = [*clock_repairs, *checks.clock_warnings(route, arrivals, stamps, waves.origins, sure)]
+    warnings += [
+        f"The fast record at {name} shows no front. Check that it is of this event, or set its pick by hand."
+        for name in dict.fromkeys(record.station.name for record in fast)
+        if name not in by_name
+    ]
+    if waves.origin and not external:
+        warnings += checks.polarity_warnings(route, waves.origin)
+    velocity = _passage_velocity(route, waves.origin) if waves.origin and external else None
+    if sure:
+        travel_us, sigma_us = route.travel_us * (1 + sure.stretch), route.travel_us * sure.stretch_sigma
+        warnings += checks.line_data_warnings(route, travel_us, sigma_us, 0, route.length_km)
+        if sigma_us < route.data_sigma_us((0, route.length_km, 1)) / 2:
+            velocity = measured_velocity(route, 0, route.length_km, travel_us, sigma_us, "this event's own echoes")
+    return replace(waves, readings=readings, diagnosis=replace(diagnosis, warnings=tuple(warnings)), velocity=velocity)
+
+
+def _energisation(route: Route, waves: WaveEvidence, warnings: tuple[str, ...]) -> WaveEvidence:
+    closing = min(waves.stamps, key=lambda stamp: stamp.time_us).arrival if waves.stamps else waves.arrivals[0]
+    # An echo needs no clock, so it is the better measure.
+    velocity = from_open_end(route, closing) or (waves.origin and _passage_velocity(route, waves.origin))
+    reason = "The event is an energisation. " + (
+        "Its wave measured the line's velocity."
+        if velocity
+        else "Its wave tells nothing new of the line's velocity. If the line tripped, analyse it as a fault."
+    )
+    return replace(waves, diagnosis=Diagnosis("no_fault", reason, warnings=warnings), velocity=velocity)
+
+
+def _passage_velocity(route: Route, origin: Origin) -> MeasuredVelocity | None:
+    first, last = origin.agreeing[0], origin.agreeing[-1]
+    travel_us, sigma_us = abs(first.time_us - last.time_us), float(np.hypot(first.sigma_us, last.sigma_us))
+    source = f"the wave's passage between {first.name} and {last.name}"
+    return measured_velocity(route, first.at_km, last.at_km, travel_us, sigma_us, source)

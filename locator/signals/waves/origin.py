@@ -1,0 +1,93 @@
+"""Where the first fronts came from: the place that the most stations' times agree on."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+
+from locator.arrays import Floats
+from locator.route import Route
+from locator.signals.waves.clocks import Stamp
+
+# A station's time fits if it is within this many standard deviations, or within what no clock is held to.
+FITTING_SIGMAS = 4.0
+FITTING_US = 1.0
+# A wave that ran the whole line may seem this much slower than stated before the clocks are blamed.
+SLOWEST_SHARE = 1.04
+
+
+@dataclass(frozen=True, eq=False)
+class Origin:
+    """τ = (τ_a + τ_b + t_a − t_b)/2 from the two agreeing stations around it. It may lie a little outside them."""
+
+    left: Stamp
+    right: Stamp
+    tau_us: float
+    sigma_us: float
+    instant_us: float  # of the fault, on the common clock
+    agreeing: tuple[Stamp, ...]
+    dropped: tuple[tuple[Stamp, float], ...]  # each with how late its front is, in microseconds
+
+
+def origins(route: Route, stamps: Sequence[Stamp]) -> tuple[Origin, ...]:
+    """The best supported origin, or several where a wrong clock cannot be told from a right one. `stamps` are in order
+    along the line."""
+    taus_us = np.array([route.time_us(stamp.at_km) for stamp in stamps])
+    times_us = np.array([stamp.time_us for stamp in stamps])
+    sigmas_us = np.array([stamp.sigma_us for stamp in stamps])
+    trials = []
+    for a, b in combinations(range(len(stamps)), 2):
+        apart_us, lag_us = taus_us[b] - taus_us[a], times_us[a] - times_us[b]
+        pair_sigma_us = np.hypot(sigmas_us[a], sigmas_us[b])
+        data_sigma_us = route.data_sigma_us((stamps[a].at_km, stamps[b].at_km, 1))
+        reach_us = max(FITTING_SIGMAS * np.hypot(pair_sigma_us, data_sigma_us), FITTING_US)
+        if apart_us <= 0 or abs(lag_us) > max(apart_us + reach_us, SLOWEST_SHARE * apart_us):
+            continue
+        tau_us = np.clip((taus_us[a] + taus_us[b] + lag_us) / 2, taus_us[a], taus_us[b])
+        late_us = _lateness(taus_us, times_us, tau_us, a, b)
+        anchors = np.where(taus_us < tau_us, a, b)
+        data_us = [route.data_sigma_us((s.at_km, stamps[k].at_km, 1)) for s, k in zip(stamps, anchors, strict=True)]
+        allowed_us = np.maximum(
+            FITTING_SIGMAS * np.linalg.norm([sigmas_us, sigmas_us[anchors], data_us], axis=0), FITTING_US
+        )
+        fits = np.abs(late_us) <= allowed_us
+        trials.append((int(fits.sum()), -float(np.sum((late_us / allowed_us)[fits] ** 2)), tau_us, fits, late_us))
+    trials.sort(key=lambda trial: trial[:2], reverse=True)
+    found: dict[bytes, Origin] = {}
+    for count, _, tau_us, fits, late_us in trials:
+        if count == trials[0][0] and fits.tobytes() not in found:
+            agreeing = [stamp for stamp, fit in zip(stamps, fits, strict=True) if fit]
+            dropped = [(stamp, float(late)) for stamp, fit, late in zip(stamps, fits, late_us, strict=True) if not fit]
+            found[fits.tobytes()] = _origin(route, agreeing, dropped)
+    return tuple(found.values())
+
+
+def between(route: Route, left: Stamp, right: Stamp) -> tuple[float, float]:
+    """The two-ended τ and its standard deviation."""
+    tau_us = (route.time_us(left.at_km) + route.time_us(right.at_km) + left.time_us - right.time_us) / 2
+    km = float(np.clip(route.km(tau_us), left.at_km, right.at_km))
+    data_sigma_us = route.data_sigma_us((left.at_km, km, 1), (km, right.at_km, -1))
+    return tau_us, float(np.linalg.norm([left.sigma_us, right.sigma_us, data_sigma_us])) / 2
+
+
+def _lateness(taus_us: Floats, times_us: Floats, tau_us: float, a: int, b: int) -> Floats:
+    """Each station's time against that of the pair's station on its own side of the place."""
+    instants_us = times_us - np.abs(taus_us - tau_us)
+    late_us: Floats = instants_us - np.where(taus_us < tau_us, instants_us[a], instants_us[b])
+    late_us[[a, b]] = 0
+    return late_us
+
+
+def _origin(route: Route, agreeing: list[Stamp], dropped: list[tuple[Stamp, float]]) -> Origin:
+    """The earliest station borders on the origin. Its neighbours' times say on which side."""
+    earliest = int(np.argmin([stamp.time_us for stamp in agreeing]))
+    left = next((s for s in reversed(agreeing[:earliest]) if s.at_km < agreeing[earliest].at_km), agreeing[earliest])
+    right = next((s for s in agreeing[earliest:] if s.at_km > agreeing[earliest].at_km), agreeing[earliest])
+    tau_us, sigma_us = between(route, left, right)
+    beyond_us = tau_us - route.time_us(agreeing[earliest].at_km)
+    if agreeing[earliest] not in (left, right) and abs(beyond_us) > 2 * sigma_us:
+        left, right = (agreeing[earliest], right) if beyond_us > 0 else (left, agreeing[earliest])
+        tau_us, sigma_us = between(route, left, right)
+    instant_us = (left.time_us + right.time_us - route.time_us(right.at_km) + route.time_us(left.at_km)) / 2
+    return Origin(left, right, tau_us, sigma_us, instant_us, tuple(agreeing), tuple(dropped))

@@ -1,0 +1,114 @@
+"""One fast record to its fronts."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from locator.errors import InputError
+from locator.event import Settings
+from locator.record import Record
+from locator.signals.waves.burst import RINGING_US, burst_start
+from locator.signals.waves.echoes import Echo, blind_samples, echoes_after
+from locator.signals.waves.first_front import FirstFront, first_front, peak_from
+from locator.signals.waves.modes import Conductors, conductors_of, line_modes
+from locator.signals.waves.scales import Scale, scales_of
+from locator.signals.waves.timing import Timing
+
+# Below this rate one sample is three kilometres of line or more, and phasors do better.
+SLOWEST_RATE_HZ = 50e3
+# The quiet stretch that the noise is measured on, and how far a burst may grow after its start is found.
+QUIET_US = 1000.0
+GROWTH_US = 30.0
+FEWEST_QUIET_SAMPLES = 100
+# Echoes are watched for a little over one round trip of the line, which holds the fault's and the far end's.
+WATCHED_TRAVELS = 2.3
+SHORTEST_WATCH_US = 200.0
+MOST_WATCHED_SAMPLES = 400_000
+# A preferred quantity gives way to another only if its front is no clearer than this, in noise rms.
+CLEAR_ENOUGH = 15.0
+# A pick by eye is good to about a sample, and to no better than this.
+USER_SIGMA_US = 0.3
+
+
+@dataclass(frozen=True, eq=False)
+class Picked:
+    """A record's fronts. `scales` and `first` count samples from `offset` in the record."""
+
+    record: Record
+    conductors: Conductors
+    offset: int
+    scales: list[Scale]  # of the wavelet that found the front
+    first: FirstFront
+    echoes: tuple[Echo, ...]
+    blind_us: float
+
+    @property
+    def per_us(self) -> float:
+        return self.record.rate_hz / 1e6
+
+    @property
+    def first_us(self) -> float:
+        """From the record's first sample."""
+        return (self.offset + self.first.timing.at) / self.per_us
+
+    @property
+    def watched_us(self) -> float:
+        return (len(self.scales[0].modulus) - self.first.timing.at) / self.per_us
+
+    def around_first(self, before_us: float, after_us: float) -> tuple[int, int]:
+        """The record's samples from `before_us` ahead of the first front to `after_us` past it."""
+        start = max(0, round((self.first_us - before_us) * self.per_us))
+        return start, min(self.record.samples, round((self.first_us + after_us) * self.per_us) + 1)
+
+
+def pick(record: Record, travel_us: float, settings: Settings) -> Picked | None:
+    """The fronts in the record's most trustworthy quantity that shows any."""
+    if record.entry.picks_us and not 0 <= record.entry.picks_us[0] * record.rate_hz / 1e6 < record.samples - 1:
+        raise InputError(f"The pick at {record.station.name} lies outside its recording. Move it or remove it.")
+    best = None
+    for conductors in conductors_of(record):
+        picked = _pick_in(record, conductors, travel_us, settings)
+        if picked and (best is None or picked.first.clarity > 2 * best.first.clarity):
+            best = picked
+        if best and (best.first.clarity >= CLEAR_ENOUGH or record.entry.picks_us):
+            break
+    return best
+
+
+def _pick_in(record: Record, conductors: Conductors, travel_us: float, settings: Settings) -> Picked | None:
+    per_us, stated_us = record.rate_hz / 1e6, record.entry.picks_us
+    burst = round(stated_us[0] * per_us) if stated_us else burst_start(conductors, record.rate_hz)
+    if burst is None:
+        return None
+    watched = min(round(max(WATCHED_TRAVELS * travel_us, SHORTEST_WATCH_US) * per_us), MOST_WATCHED_SAMPLES)
+    offset = max(0, burst - min(max(round(QUIET_US * per_us), FEWEST_QUIET_SAMPLES), MOST_WATCHED_SAMPLES))
+    by_mode = line_modes(conductors.stretch(offset, burst + watched))
+    burst -= offset
+    if by_mode.shape[1] < FEWEST_QUIET_SAMPLES // 2:
+        return None
+    slopes = scales_of(by_mode, record.rate_hz, burst, "spline")
+    scales = slopes if settings.wavelet == "spline" else scales_of(by_mode, record.rate_hz, burst, settings.wavelet)
+    start, stop = max(0, burst - round(RINGING_US * per_us)), burst + round(GROWTH_US * per_us) + 2
+    first = first_front(scales, slopes, start, stop, settings.pick_threshold)
+    if stated_us:
+        first = _stated_front(stated_us[0] * per_us - offset, slopes, first, per_us)
+    if first is None:
+        return None
+    echoes = echoes_after(first, slopes, record.rate_hz)
+    if len(stated_us) > 1:
+        if stated_us[1] <= stated_us[0]:
+            raise InputError(f"The second pick at {record.station.name} is not after the first. Move one of them.")
+        echoes = (Echo(stated_us[1] - stated_us[0], np.sqrt(2) * first.timing.sigma / per_us),)
+    return Picked(
+        record, conductors, offset, scales, first, echoes, blind_samples(first, slopes, record.rate_hz) / per_us
+    )
+
+
+def _stated_front(at: float, slopes: list[Scale], found: FirstFront | None, per_us: float) -> FirstFront:
+    """The user's time, with the size and polarity that the record has there."""
+    level = found.level if found else 0
+    scale = slopes[level]
+    peak = peak_from(scale.modulus, min(int(at), len(scale.modulus) - 1), scale.noise)
+    sigma = max(0.5, USER_SIGMA_US * per_us, found.timing.sigma if found else 0)
+    timing = Timing(at, sigma, found.timing.rise if found else 0.0, peak, scale.coefficients[:, peak])
+    return FirstFront(level, timing, float(scale.modulus[peak]) / scale.noise)

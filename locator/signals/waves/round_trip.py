@@ -1,0 +1,59 @@
+"""The echo that times the way from one of two stations to the fault, chosen with the help of their clocks."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from locator.route import Route
+from locator.signals.waves.clocks import Stamp
+from locator.signals.waves.echoes import Echo
+from locator.signals.waves.paths import Way
+from locator.signals.waves.readings import NO_ECHO_ODDS, Reading
+
+LEAST_PROBABILITY = 0.5
+
+
+@dataclass(frozen=True, eq=False)
+class RoundTrip:
+    """`echo`, as `seen_at` recorded it, is delayed by the way from `measures` to the fault and back."""
+
+    measures: Stamp
+    seen_at: Stamp
+    echo: Echo
+    probability: float
+
+    @property
+    def set_by_user(self) -> bool:
+        return self.seen_at.arrival.set_by_user and self.seen_at.arrival.stated_echo is not None
+
+
+def round_trip(
+    route: Route, left: Stamp, right: Stamp, readings: Sequence[Reading], lag_sigma_us: float
+) -> RoundTrip | None:
+    """The nearer station's own echo if it was found, since that has run the least. `readings` are of these two."""
+    near, far = (left, right) if left.time_us <= right.time_us else (right, left)
+    apart_us = route.time_us(right.at_km) - route.time_us(left.at_km)
+    near_trip_us = apart_us - (far.time_us - near.time_us)
+    for seen_at in (near, far):
+        if echo := seen_at.arrival.stated_echo:
+            nearer = abs(echo.delay_us - near_trip_us) <= abs(echo.delay_us - (2 * apart_us - near_trip_us))
+            return RoundTrip(near if nearer else far, seen_at, echo, 1.0)
+    if not readings:
+        return None
+    variances = np.array([reading.lag_sigma_us**2 + lag_sigma_us**2 for reading in readings])
+    misfits_us = np.array([left.time_us - right.time_us - reading.lag_us for reading in readings])
+    densities = np.exp(-(misfits_us**2) / variances / 2) / np.sqrt(2 * np.pi * variances)
+    odds = densities * [reading.odds for reading in readings] * 2 * route.travel_us
+    probability = float(odds.max() / (odds.sum() + NO_ECHO_ODDS))
+    best = readings[int(odds.argmax())]
+    ways: list[tuple[Stamp, Stamp, Way]] = [
+        (near, near, "fault"),
+        (near, far, "beyond"),
+        (far, far, "fault"),
+        (far, near, "beyond"),
+    ]
+    for measures, seen_at, way in ways:
+        if probability >= LEAST_PROBABILITY and (echo := best.found(seen_at.name, way)):
+            return RoundTrip(measures, seen_at, echo, probability)
+    return None

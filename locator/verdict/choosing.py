@@ -1,0 +1,80 @@
+"""From weighed places to one place with its interval, or to ranked candidates."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from locator.findings import Estimate, Place
+from locator.verdict.weighing import Weighed, discord, reach_km
+
+# A place is named once it holds this much of the probability.
+SURE = 0.9
+# Within this discord two places are one; up to the second they are one place with too narrow an interval.
+SAME_PLACE = 1.5
+STRAINED = 3.0
+# A place vouches for a narrower one only if it is not much wider.
+LIKE_WIDTH = 3.0
+# Rivals within this stretch are one patrol, so one interval covers them: the larger of a share and a length.
+ONE_PATROL_SHARE = 0.01
+ONE_PATROL_KM = 0.3
+LEAST_LISTED = 0.02
+MOST_LISTED = 6
+
+
+def sure_place(weighed: Sequence[Weighed], length_km: float) -> Place | None:
+    """The narrowest place that holds enough probability, with the places inside it."""
+    places = [each.place for each in weighed]
+    for place in places:
+        held = [other for other in places if _holds(place, other)]
+        # A place that is itself unlikely must not be named for the sake of its neighbours.
+        likely = place.probability >= LEAST_LISTED or sum(_holds(place, other) for other in places) > 2
+        if likely and sum(other.probability for other in held) >= SURE:
+            return replace(place, probability=sum(other.probability for other in held))
+    ranked = candidates(weighed)
+    for count in range(2, len(ranked) + 1):
+        low_km = min(place.interval_km[0] for place in ranked[:count])
+        high_km = max(place.interval_km[1] for place in ranked[:count])
+        widest_km = max(ONE_PATROL_SHARE * length_km, ONE_PATROL_KM) + 2 * max(p.half_width_km for p in ranked[:count])
+        probability = sum(place.probability for place in ranked[:count])
+        if high_km - low_km <= widest_km and probability >= SURE:
+            return Place(ranked[0].distance_km, (low_km, high_km), probability)
+    return None
+
+
+def candidates(weighed: Sequence[Weighed]) -> list[Place]:
+    """Distinct places, the likeliest first."""
+    found: list[Place] = []
+    for place in sorted((each.place for each in weighed), key=lambda each: -each.probability):
+        holder = next((k for k, other in enumerate(found) if _holds(other, place)), None)
+        if holder is None:
+            found.append(place)
+        else:
+            found[holder] = replace(found[holder], probability=found[holder].probability + place.probability)
+    found.sort(key=lambda place: -place.probability)
+    return [place for place in found if place.probability >= LEAST_LISTED][:MOST_LISTED]
+
+
+def sharpest(place: Place, estimates: Mapping[str, Estimate]) -> str | None:
+    """The narrowest estimate that is sure of this place and not wider than it. Agreement never shrinks an interval."""
+    sure = {
+        name: estimate.place
+        for name, estimate in estimates.items()
+        if estimate.place.distance_km == place.distance_km
+        or (estimate.basis != "echoes" and estimate.place.probability >= SURE and discord(place, estimate.place) <= 1)
+    }
+    best = min(sure, key=lambda name: sure[name].half_width_km, default=None)
+    return best if best and sure[best].half_width_km <= place.half_width_km else None
+
+
+def widened(place: Place, other: Place, length_km: float) -> Place:
+    """The least widening that reconciles `place` with `other`."""
+    apart_km = abs(place.distance_km - other.distance_km)
+    half_km = float(np.sqrt(max(apart_km**2 - reach_km(other, place.distance_km) ** 2, 0)))
+    low_km = max(0.0, min(place.interval_km[0], place.distance_km - half_km))
+    high_km = min(length_km, max(place.interval_km[1], place.distance_km + half_km))
+    return replace(place, interval_km=(low_km, high_km))
+
+
+def _holds(place: Place, other: Place) -> bool:
+    return discord(place, other) <= SAME_PLACE and other.half_width_km <= LIKE_WIDTH * place.half_width_km

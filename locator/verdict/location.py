@@ -1,0 +1,133 @@
+"""Where the estimates put the fault, and what they disagree about."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.special import ndtr
+
+from locator.findings import SIGMAS_95, Estimate, Place
+from locator.route import Route
+from locator.verdict.choosing import SAME_PLACE, STRAINED, SURE, candidates, sharpest, sure_place, widened
+from locator.verdict.weighing import discord, voices, weigh
+
+# Swapped records mirror the place. That is told from chance only if the two places are this far apart, in discord.
+MIRROR_DISCORD = 2.0
+MIRROR_FIT = 1.0
+WAVE_BASES = ("clocks", "echoes", "derived")
+
+
+@dataclass(frozen=True)
+class Location:
+    """`place` is None where the evidence does not decide. `source` names the method that gave it."""
+
+    place: Place | None
+    candidates: tuple[Place, ...]
+    cable_probability: float | None
+    source: str | None = None
+    warnings: tuple[str, ...] = ()
+
+
+def locate_among(route: Route, estimates: Mapping[str, Estimate], titles: Mapping[str, str]) -> Location:
+    counted = _with_users_choices(estimates)
+    speaking = voices(counted)
+    if not speaking:
+        speaking = {"derived": min(counted.values(), key=lambda each: each.place.half_width_km)}
+    weighed, all_wrong = weigh(speaking, route.length_km)
+    place = sure_place(weighed, route.length_km)
+    if place is None:
+        cable = _cable_probability(route, [each.place for each in weighed], all_wrong)
+        return Location(None, tuple(candidates(weighed)), cable, warnings=_conflicts(route, speaking, None))
+    if mirrored := _mirrored(route, place, speaking):
+        return mirrored
+
+    source = sharpest(place, counted)
+    place = replace(counted[source].place, probability=place.probability) if source else place
+    by_phasors = source is not None and counted[source].basis == "phasors"
+    warnings = list(_conflicts(route, voices(estimates), place))
+    for name, estimate in counted.items():
+        strain = discord(place, estimate.place)
+        akin = (estimate.basis == "phasors") == by_phasors and estimate.place.probability >= SURE
+        if akin and strain > 1 and (by_phasors or strain <= STRAINED):
+            place = widened(place, estimate.place, route.length_km)
+            if strain > SAME_PLACE:
+                warnings.append(
+                    f"The method “{titles[name]}” gives {estimate.place.distance_km:.2f} km, further off than the "
+                    "intervals allow, so the interval was widened. Check the line's data."
+                )
+    rest = [each.place for each in weighed if discord(place, each.place) > SAME_PLACE]
+    cable = _cable_probability(route, [replace(place, probability=1 - all_wrong - _sum(rest)), *rest], all_wrong)
+    return Location(place, (), cable, source, tuple(warnings))
+
+
+def _with_users_choices(estimates: Mapping[str, Estimate]) -> dict[str, Estimate]:
+    """A pick or a window that the user set stands in for the automatic ones of its kind."""
+    counted = dict(estimates)
+    for bases in (WAVE_BASES, ("phasors",), ("test",)):
+        akin = {name: each for name, each in estimates.items() if each.basis in bases}
+        if chosen := {name: each for name, each in akin.items() if each.set_by_user}:
+            counted = {name: each for name, each in counted.items() if name not in akin or name in chosen}
+            # With a set echo, the clocks only say which echo it is, and the distance follows from the echo.
+            if derived := [name for name, each in chosen.items() if each.basis == "derived" and not each.rivals]:
+                name = min(derived, key=lambda each: chosen[each].place.half_width_km)
+                counted = {key: each for key, each in counted.items() if key not in akin}
+                counted[name] = replace(chosen[name], basis="clocks")
+    return counted
+
+
+def _mirrored(route: Route, place: Place, speaking: Mapping[str, Estimate]) -> Location | None:
+    """Waves and phasors that name each other's mirror image: one pair of records is swapped, and nothing says which."""
+    phasors = speaking.get("phasors")
+    waves = [each.place for basis, each in speaking.items() if basis != "phasors" and each.place.probability >= SURE]
+    if phasors is None or "clocks" not in speaking or not waves:
+        return None
+    low_km, high_km = (route.km(route.travel_us - route.time_us(km)) for km in reversed(waves[0].interval_km))
+    mirror = Place(route.km(route.travel_us - route.time_us(waves[0].distance_km)), (low_km, high_km))
+    if discord(waves[0], phasors.place) < MIRROR_DISCORD or discord(mirror, phasors.place) > MIRROR_FIT:
+        return None
+    both = (replace(mirror, probability=0.5), replace(waves[0], probability=0.5))
+    warning = (
+        f"The evidence disagrees: the waves give {waves[0].distance_km:.1f} km and the phasors "
+        f"{phasors.place.distance_km:.1f} km, the same distance from the other end. Either the fast records or the slow "
+        "ones seem swapped between the ends. Check which station each file came from."
+    )
+    return Location(None, both, _cable_probability(route, both, 0.0), warnings=(warning,))
+
+
+def _conflicts(route: Route, speaking: Mapping[str, Estimate], place: Place | None) -> tuple[str, ...]:
+    """Names the kinds of evidence that are each sure, but not of the same place."""
+    words = {"clocks": "the first fronts' times give", "echoes": "the echoes give", "phasors": "the phasors give"}
+    sure = {
+        basis: speaking[basis].place
+        for basis in words
+        if basis in speaking and speaking[basis].place.probability >= SURE
+    }
+    compared = [place] if place else sure.values()
+    if all(discord(one, other) <= SAME_PLACE for one in compared for other in sure.values()):
+        return ()
+    answers = "; ".join(f"{words[basis]} {each.distance_km:.2f} km" for basis, each in sure.items())
+    odd = [basis for basis, each in sure.items() if place is None or discord(place, each) > SAME_PLACE]
+    remedies = {
+        "clocks": "the recorders' clocks",
+        "echoes": "the picks",
+        "phasors": "the line's impedances and the transformers' ratios",
+    }
+    return (f"The evidence disagrees: {answers}. Check {', and '.join(remedies[basis] for basis in odd)}.",)
+
+
+def _cable_probability(route: Route, places: Sequence[Place], all_wrong: float) -> float | None:
+    """On a mixed line. Each place is a bell curve in travel time, cut off at the line's ends."""
+    cables = np.array([section.kind == "cable" for section in route.line.sections])
+    if cables.all() or not cables.any():
+        return None
+    probability = all_wrong * float(np.diff(route.joints_km)[cables].sum()) / route.length_km
+    for place in places:
+        tau_us = route.time_us(place.distance_km)
+        sigma_us = max(*(abs(route.time_us(km) - tau_us) for km in place.interval_km), 1e-6) / SIGMAS_95
+        shares = np.diff(ndtr((route.joints_us - tau_us) / sigma_us))
+        probability += place.probability * float(shares[cables].sum() / shares.sum())
+    return float(np.clip(probability, 0, 1))
+
+
+def _sum(places: Sequence[Place]) -> float:
+    return sum(place.probability for place in places)
