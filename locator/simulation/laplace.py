@@ -29,8 +29,8 @@ class Timebase:
         zero = int(np.ceil(before_s / step_s))
         used = zero + int(np.ceil(after_s / step_s))
         size = 2 * fft.next_fast_len(int(WINDOW_OVER_USED * used / 2) + 1, real=True)
-        samples = np.arange(size)
-        s = (DAMPING_OVER_WINDOW + 2j * np.pi * samples[: size // 2 + 1]) / (size * step_s)
+        samples = np.arange(size, dtype=np.float64)
+        s = np.asarray((DAMPING_OVER_WINDOW + 2j * np.pi * samples[: size // 2 + 1]) / (size * step_s), np.complex128)
         return cls(step_s, zero, used, (samples - zero) * step_s, np.exp(-DAMPING_OVER_WINDOW * samples / size), s)
 
     def spectrum(self, signal: Floats) -> Complexes:

@@ -88,7 +88,7 @@ class Network:
         """The steady state's values of s."""
         omega = 2 * np.pi * (self.nominal_hz + self.grid.frequency_offset_hz)
         if self.line.system == "dc":
-            return 1j * np.array([DC_RAD_S, CONVERTER_PULSES * omega, 2 * CONVERTER_PULSES * omega])
+            return np.array([1j * DC_RAD_S, 1j * CONVERTER_PULSES * omega, 2j * CONVERTER_PULSES * omega])
         return np.array([1j * omega])
 
     def connection(self, part: Part, index: int = 0) -> int:

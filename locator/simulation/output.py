@@ -54,7 +54,8 @@ def publish(
     """The event takes place at a random instant of 2025."""
     event_ns = YEAR_START_NS + int(rng.integers(YEAR_NS))
     files: dict[str, bytes] = {}
-    entries, stems = [], set()
+    entries: list[RecordingEntry] = []
+    stems = set()
     for capture in captures:
         stem = re.sub(r"[^\w-]+", "_", capture.station)[:60] + ("-waves" if capture.recorder.for_waves else "-slow")
         if stem.casefold() in stems:
@@ -106,7 +107,8 @@ def _data(counts: Floats, data: str) -> bytes:
     numbers = np.arange(samples)
     if data == "ascii":
         table = np.column_stack([numbers + 1, numbers, np.rint(counts).astype(int)])
-        return (("%d," * (width + 1) + "%d\r\n") * samples % tuple(table.ravel().tolist())).encode()
+        row: str = "%d," * (width + 1) + "%d\r\n"
+        return str(row * samples % tuple(table.ravel().tolist())).encode()
     value_type = "<f4" if data == "float32" else "<i2"
     packed = np.empty(samples, [("number", "<u4"), ("stamp", "<u4"), ("values", value_type, (width,))])
     packed["number"], packed["stamp"] = numbers + 1, numbers

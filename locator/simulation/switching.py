@@ -9,8 +9,6 @@ from locator.errors import InputError
 from locator.simulation.network import Network
 from locator.simulation.scenario import Energisation, Fault
 
-# An open pole leaks this much, which keeps a dead line's voltage defined.
-OPEN_POLE_SIEMENS = 1e-8
 LEAST_FAULT_OHM = 1e-4
 # After a reclose the last end waits for a healthy voltage, and protection trips a lasting fault again.
 FOLLOW_S = 0.04
@@ -21,13 +19,13 @@ class Switch:
     """A branch to earth or between conductors, or if `series` a pole in the line.
 
     Its drive is the branch's current or the pole's voltage, and is nil while the branch is open or the pole closed.
-    Otherwise it obeys Ohm's law, with `ohms_or_siemens` for a branch or for a pole.
+    A closed branch has the resistance `ohms`, and an open pole passes nothing.
     """
 
     link: int
     series: bool
     conductors: Floats
-    ohms_or_siemens: float
+    ohms: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -56,7 +54,7 @@ def schedule(network: Network, cause: Fault | Energisation | None, until_s: floa
     count = len(network.conductors)
     link = network.connection("fault")
     if cause.type == "open":
-        return Schedule((Switch(link, True, np.eye(count)[0], OPEN_POLE_SIEMENS),), (Order(0.0, (0,)),))
+        return Schedule((Switch(link, True, np.eye(count)[0]),), (Order(0.0, (0,)),))
     paths = _fault_paths(cause.type or f"{network.conductors[0]}G", network.conductors)
     branches = tuple(Switch(link, False, path, max(cause.ohms, LEAST_FAULT_OHM)) for path in paths)
     strike = Order(0.0, tuple(range(len(branches))))
@@ -97,7 +95,7 @@ def _fault_paths(fault_type: str, conductors: str) -> Floats:
 
 
 def _poles(network: Network, end: int, rows: Floats) -> list[Switch]:
-    return [Switch(network.connection("breaker", end), True, row, OPEN_POLE_SIEMENS) for row in rows]
+    return [Switch(network.connection("breaker", end), True, row) for row in rows]
 
 
 def _interrupt(time_s: float, switches: tuple[int, ...]) -> list[Order]:

@@ -52,7 +52,7 @@ class _Switchboard:
 
     @property
     def drives(self) -> Complexes:
-        return np.where(self.driven[:, None], self.values[1], self.values[0])
+        return np.asarray(np.where(self.driven[:, None], self.values[1], self.values[0]))
 
 
 def solve(
@@ -136,7 +136,7 @@ def _coupling(ladders: Sequence[Ladder], to_modes: Floats, switches: Sequence[Sw
                     weight = (mode @ driven.conductors) * (mode @ other.conductors)
                     coupling[i, j] += weight * seen[other.link][other.series]
     for k, switch in enumerate(switches):
-        coupling[k, k] -= switch.ohms_or_siemens
+        coupling[k, k] -= switch.ohms
     return coupling
 
 

@@ -1,0 +1,1 @@
+"""Signals from tests on a dead cable: a test set's steady phasors, and a reflectometer's echoes."""
