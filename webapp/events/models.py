@@ -45,7 +45,7 @@ class Event(models.Model):
         default=dict, blank=True, editable=False, help_text="What the files hold, so that no page reads them again."
     )
     fingerprint = models.CharField(
-        max_length=64, null=True, unique=True, editable=False, help_text="Of the request that made the event."
+        max_length=64, null=True, blank=True, unique=True, help_text="Of the request that made the event."
     )
     simulated = models.BooleanField(default=False)
     simulated_km = models.FloatField(null=True, blank=True, help_text="Where the simulator put the fault.")

@@ -44,7 +44,7 @@ class Migration(migrations.Migration):
                 (
                     "fingerprint",
                     models.CharField(
-                        editable=False,
+                        blank=True,
                         help_text="Of the request that made the event.",
                         max_length=64,
                         null=True,

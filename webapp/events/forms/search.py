@@ -1,0 +1,73 @@
+"""Search and filters for the list of events."""
+
+from typing import Any
+
+from django import forms
+from django.db.models import CharField, Exists, OuterRef, Q, QuerySet, Value
+from django.db.models.fields.json import KT
+from django.db.models.functions import Cast, Coalesce, Left, NullIf
+
+from lines.models import Line
+from webapp.analyses.models import State
+from webapp.events.listing import latest
+from webapp.events.models import Event, EventFile
+from webapp.reports.wording import STATUSES
+
+MOST_WORDS = 10
+VERDICTS = [("", "Any"), *STATUSES.items(), ("pending", "Being analysed"), ("failed", "Failed"), ("draft", "Draft")]
+
+
+class SearchForm(forms.Form):
+    q = forms.CharField(
+        label="Search",
+        required=False,
+        max_length=200,
+        widget=forms.SearchInput(attrs={"placeholder": "Name, line, file, cause or note"}),
+    )
+    line = forms.ModelChoiceField(Line.objects.only("name"), required=False, empty_label="Any")
+    verdict = forms.ChoiceField(choices=VERDICTS, required=False)
+    origin = forms.ChoiceField(choices=[("", "Any"), ("real", "Real"), ("simulated", "Simulated")], required=False)
+    since = forms.DateField(label="From", required=False, widget=forms.DateInput(attrs={"type": "date"}))
+    until = forms.DateField(label="To", required=False, widget=forms.DateInput(attrs={"type": "date"}))
+
+    def events(self) -> QuerySet[Event]:
+        """The events that pass every filter. A filter with an error is shown with it, and does not apply."""
+        self.is_valid()
+        chosen = self.cleaned_data
+        events: QuerySet[Any] = Event.objects.alias(
+            last_state=latest("state"), status=latest(KT("result__status")), day=_day()
+        )
+        for word in chosen.get("q", "").split()[:MOST_WORDS]:
+            events = events.filter(_mentions(word))
+        if line := chosen.get("line"):
+            events = events.filter(line=line)
+        if verdict := chosen.get("verdict"):
+            events = events.filter(_has_verdict(verdict))
+        if origin := chosen.get("origin"):
+            events = events.filter(simulated=origin == "simulated")
+        if since := chosen.get("since"):
+            events = events.filter(day__gte=since.isoformat())
+        if until := chosen.get("until"):
+            events = events.filter(day__lte=until.isoformat())
+        return events
+
+
+def _mentions(word: str) -> Q:
+    in_file = Exists(EventFile.objects.filter(event=OuterRef("pk"), name__icontains=word))
+    fields = ("title", "line__name", "cause", "notes")
+    return Q(in_file, *(Q(**{f"{field}__icontains": word}) for field in fields), _connector=Q.OR)
+
+
+def _has_verdict(verdict: str) -> Q:
+    without_result = {
+        "draft": Q(line=None),
+        "pending": Q(last_state__in=[State.QUEUED, State.RUNNING]),
+        "failed": Q(last_state=State.FAILED),
+    }
+    return without_result.get(verdict, Q(status=verdict))
+
+
+def _day() -> Left:
+    """The ISO date of the event by its recorders, else of its upload. SQLite gives a JSON null as the text "null"."""
+    recorded = NullIf(latest(KT("result__time")), Value("null"), output_field=CharField())
+    return Left(Coalesce(recorded, Cast("created_at", CharField())), len("2000-01-01"))

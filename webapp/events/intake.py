@@ -1,0 +1,194 @@
+"""What the pages and the API do to events. Every function may be repeated, or raced, without making a duplicate."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from django.db import transaction
+
+from lines.models import Line
+from locator.errors import InputError
+from locator.event import Event as EventDocument
+from locator.formats.names import base_name, stem
+from webapp import __version__
+from webapp.accounts.models import User
+from webapp.analyses import jobs
+from webapp.analyses.models import Analysis
+from webapp.events import proposals, recorders, uploads
+from webapp.events.models import Event, EventFile
+from webapp.events.storage import digests, release, storing
+from webapp.events.survey import take_survey
+
+Evidence = Mapping[str, Any]  # the event document, less its line
+
+
+@dataclass(frozen=True)
+class Submission:
+    """`created` is false where the same request had made the event before."""
+
+    event: Event
+    analysis: Analysis
+    created: bool
+
+
+def create_draft(files: Mapping[str, bytes], user: User | None) -> Event:
+    """Keep an upload whose line and stations are still to be chosen."""
+    if not files:
+        raise InputError("No file arrived. Choose the recorders' files and send them again.")
+    hashes = digests(files)
+    survey = take_survey(files, hashes)
+    with storing({hashes[name]: files[name] for name in files}):
+        event, created = Event.objects.get_or_create(
+            fingerprint=_fingerprint("draft", user and user.pk, hashes),
+            defaults={"survey": survey.dump(), "title": survey.title, "created_by": user},
+        )
+        if created:
+            _attach(event, hashes)
+    return event
+
+
+def create_event(
+    line: Line, evidence: Evidence, files: Mapping[str, bytes], user: User | None, *, title: str = "", **marks: Any
+) -> Submission:
+    """Store an event and submit its analysis. Recordings that `evidence` does not list are proposed from the files.
+
+    `marks` are further fields of a new event, such as `simulated`.
+    """
+    hashes = digests(files)
+    fingerprint = _fingerprint(line.pk, evidence, hashes)
+    if files and "recordings" not in evidence and not Event.objects.filter(fingerprint=fingerprint).exists():
+        survey = take_survey(files, hashes)
+        evidence = {**evidence, "recordings": proposals.certain_entries(survey, line)}
+        marks["survey"], title = survey.dump(), title or survey.title
+    title = title or (base_name(stem(min(files)))[:200] if files else "Typed evidence")
+    with storing({hashes[name]: files[name] for name in files}):
+        event, created = Event.objects.get_or_create(
+            fingerprint=fingerprint, defaults={"title": title, "created_by": user, **marks}
+        )
+        if not created:
+            return Submission(event, event.analyses.latest("number"), created=False)
+        _attach(event, hashes)
+        return Submission(event, _submit(event, line, evidence), created=True)
+
+
+def add_files(event: Event, files: Mapping[str, bytes]) -> list[str]:
+    """Add files to an event, and return the names of those that it did not hold yet."""
+    hashes = digests(files)
+    with storing({hashes[name]: files[name] for name in files}):
+        locked = _lock(event)
+        present = list(locked.files.select_related("stored"))
+        names = uploads.place(hashes, {file.name: file.stored_id for file in present})
+        size = sum(file.stored.size for file in present) + sum(len(files[name]) for name in names)
+        uploads.check_limits(len(present) + len(names), size)
+        _attach(locked, {new: hashes[old] for old, new in names.items()})
+        if names and locked.is_draft:
+            _forget_request(locked)
+    return list(names.values())
+
+
+def remove_files(event: Event, names: list[str]) -> None:
+    """Take files out of an event, unless one of its analyses was made with them."""
+    with transaction.atomic():
+        locked = _lock(event)
+        if analysed := sorted(set(names) & analysed_files(locked)):
+            raise InputError(f"{analysed[0]} belongs to an earlier analysis, so it stays. Set it to “Not used”.")
+        files = locked.files.filter(name__in=names)
+        hashes = [file.stored_id for file in files]
+        files.delete()
+        if locked.is_draft:
+            _forget_request(locked)
+    release(hashes)
+
+
+def analysed_files(event: Event) -> set[str]:
+    return {name for files in event.analyses.values_list("files", flat=True) for name in files}
+
+
+def analyse(
+    event: Event, *, line: Line | None = None, evidence: Evidence | None = None, title: str | None = None
+) -> Analysis:
+    """Analyse an event, with whatever is given in place of its own. If nothing changed, the last analysis stands."""
+    with transaction.atomic():
+        locked = _lock(event)
+        line = line or locked.line
+        if line is None:
+            raise InputError("The event has no line yet. Choose the line that its files were recorded on.")
+        if locked.is_draft:
+            locked.fingerprint = None
+        if title is not None:
+            locked.title = title
+        analysis = _submit(locked, line, locked.evidence if evidence is None else evidence)
+    event.refresh_from_db()
+    return analysis
+
+
+def amend_recordings(analysis: Analysis, changes: Mapping[int, Mapping[str, Any]]) -> Analysis:
+    """Analyse again with some fields of the recordings' entries replaced. An empty value removes its field."""
+    evidence = without_line(analysis.document)
+    entries = list(evidence.get("recordings", ()))
+    for index, fields in changes.items():
+        if not 0 <= index < len(entries):
+            raise InputError(f"The analysis has no recording {index}. Reload the report and try again.")
+        removed = {field for field, value in fields.items() if value in (None, [], ())}
+        entries[index] = {field: value for field, value in {**entries[index], **fields}.items() if field not in removed}
+    return analyse(analysis.event, evidence={**evidence, "recordings": entries})
+
+
+def delete_event(event: Event) -> None:
+    """Delete an event with its analyses and share links, and those of its files that no other event uses."""
+    with transaction.atomic():
+        for locked in Event.objects.select_for_update().filter(pk=event.pk):
+            hashes = list(locked.hashes().values())
+            locked.delete()
+            transaction.on_commit(lambda hashes=hashes: release(hashes))
+
+
+def without_line(document: Mapping[str, Any]) -> dict[str, Any]:
+    return {field: value for field, value in document.items() if field != "line"}
+
+
+def _submit(event: Event, line: Line, evidence: Evidence) -> Analysis:
+    """Validate, save and queue. The caller holds the event's row."""
+    document = EventDocument.parse({**evidence, "line": line.document})
+    hashes = event.hashes()
+    for entry in document.recordings:
+        if entry.file not in hashes:
+            held = ", ".join(list(hashes)[:10]) or "none"
+            raise InputError(f"The event names the file {entry.file!r}, which was not uploaded. Its files are: {held}.")
+    if event.line_id not in (None, line.pk):
+        event.found_km = None  # a distance along another line
+    recorders.relearn(event, line, document.recordings)
+    event.line, event.evidence = line, without_line(document.dump())
+    event.save()
+    latest = event.analyses.order_by("number").last()
+    if latest and _repeats(latest, document, hashes):
+        jobs.retry(latest)
+        return latest
+    return jobs.submit(event)
+
+
+def _repeats(analysis: Analysis, document: EventDocument, hashes: Mapping[str, str]) -> bool:
+    """Whether a new analysis would have the same inputs, and the same software, as this one."""
+    same_software = analysis.software_version in ("", __version__)
+    return same_software and (analysis.document, analysis.files) == (document.dump(), hashes)
+
+
+def _lock(event: Event) -> Event:
+    if locked := Event.objects.select_for_update().filter(pk=event.pk).first():
+        return locked
+    raise InputError("The event has been deleted meanwhile. Upload its files again to get it back.")
+
+
+def _attach(event: Event, hashes: Mapping[str, str]) -> None:
+    EventFile.objects.bulk_create(EventFile(event=event, name=name, stored_id=hashes[name]) for name in hashes)
+
+
+def _forget_request(draft: Event) -> None:
+    """The draft no longer holds just the files that made it, so sending those again makes a new one."""
+    Event.objects.filter(pk=draft.pk).update(fingerprint=None)
+
+
+def _fingerprint(*parts: object) -> str:
+    return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()

@@ -1,0 +1,159 @@
+"""Tables of time stamps or phasors, as spreadsheets lay them out, sorted into the cells of the typed-evidence grids.
+
+Only the layout is read here. Each value stays text, with its heading's unit added, for its form field to read.
+"""
+
+import re
+from collections.abc import Sequence
+
+from locator.errors import InputError
+from locator.formats.text import table_rows
+
+QUANTITIES = ("VA", "VB", "VC", "IA", "IB", "IC")
+# What a row of bare numbers holds, by their count: a three-phase set, or one conductor under test.
+BARE_ROWS = {12: QUANTITIES, 4: ("VA", "IA")}
+PHASES = {"1": "A", "2": "B", "3": "C"}
+
+VALUE = re.compile(r"[-+−]?[.,]?\d[-+−\d\s.,:/'eETZ]*(?:[a-zA-Zµμ]{1,3}|°)?")
+DATE = re.compile(r"\d{1,4}([-/.])\d{1,2}\1\d{1,4}")
+TIME_UNIT = re.compile(r"(?<![^\W_])([nuµμm]?s)(?![^\W_])")
+UNIT = re.compile(r"(?<![^\W_])([kKmM]?[VA])(?![^\W_])")
+QUANTITY = re.compile(r"(?<![^\W_])([UVI])[ _]?(?:L(?=\d))?([ABC123])N?(?![^\W_])", re.IGNORECASE)
+ANGLE = re.compile(r"ang|deg|phase|phi|[°∠φ]", re.IGNORECASE)
+PREFAULT = re.compile(r"pre[- ]?fault|before|load", re.IGNORECASE)
+NOT_RMS_DEGREES = re.compile(r"peak|\brad|\breal\b|\bimag|\bp\.?u\b|secondary", re.IGNORECASE)
+
+PhasorKey = tuple[str, str, str]  # station, state, quantity
+
+
+def time_stamps(text: str, stations: Sequence[str]) -> dict[str, list[str]]:
+    """Each station's times, from a row a station or a column a station."""
+    rows = _rows(text)
+    if rows and sum(_station(cell, stations) is not None for cell in rows[0]) > 1:
+        rows = [list(column) for column in zip(*_padded(rows), strict=True)]
+    heading = _take_heading(rows, stations)
+    named = any(_station(row[0], stations) or not VALUE.fullmatch(row[0]) for row in rows)
+    if not named and len(rows) != len(stations):
+        raise InputError(f"Start each row with its station's name: {_listed(stations)}.")
+    times: dict[str, list[str]] = {}
+    for number, row in enumerate(rows):
+        station = _known(row[0], stations) if named else stations[number]
+        for column, cell in enumerate(row[named:], named):
+            if cell and not DATE.fullmatch(cell):
+                unit = TIME_UNIT.search(_above(heading, column, len(row)))
+                times.setdefault(station, []).append(_with_unit(cell, unit and unit[1]))
+    if not times:
+        raise InputError("The table holds no times. Give a row for each station: its name, then its fronts.")
+    return times
+
+
+def phasors(text: str, stations: Sequence[str]) -> dict[PhasorKey, tuple[str, str]]:
+    """Magnitudes and angles, from a row a phasor or a row a station."""
+    rows = _rows(text)
+    heading = _take_heading(rows, stations)
+    if wrong := NOT_RMS_DEGREES.search(" ".join(heading)):
+        raise InputError(f"The heading says “{wrong[0]}”. Give primary rms magnitudes, and angles in degrees.")
+    found: dict[PhasorKey, tuple[str, str]] = {}
+    station = stations[0] if len(stations) == 1 else None
+    for row in rows:
+        cells = [(cell, _above(heading, column, len(row))) for column, cell in enumerate(row)]
+        if _station(row[0], stations) or (row[0] and not _is_part_of_phasor(row[0])):
+            station = _known(cells.pop(0)[0], stations)
+        if station is None:
+            raise InputError(f"Start each row with its station's name: {_listed(stations)}.")
+        state = "prefault" if any(PREFAULT.fullmatch(cell) for cell in row) else "fault"
+        for quantity, polar in _row_phasors(cells).items():
+            if (station, state, quantity) in found:
+                raise InputError(f"{quantity} of {station} is given twice. Mark the earlier one's row “prefault”.")
+            found[station, state, quantity] = polar
+    if not found:
+        raise InputError("The table holds no phasors. Give rows such as “North, VA, 127 kV, -30”.")
+    return found
+
+
+def _row_phasors(cells: list[tuple[str, str]]) -> dict[str, tuple[str, str]]:
+    """One row's phasors. Each cell comes with its heading, and either of them may name the quantity."""
+    values: list[tuple[str | None, str, str]] = []  # quantity, text, heading
+    quantity, unit_note = None, ""
+    for cell, heading in cells:
+        quantity = _quantity(cell) or _quantity(heading) or quantity
+        if _quantity(cell):
+            unit_note = cell
+        elif UNIT.fullmatch(cell) and values:
+            values[-1] = (*values[-1][:2], cell)
+        elif cell and _is_value(cell):
+            values += [(quantity, part.strip(), f"{heading} {unit_note}") for part in re.split("[∠<@]", cell)]
+    if values and quantity is None:
+        if len(values) not in BARE_ROWS:
+            raise InputError("A row does not say which phasors it holds. Name them VA, VB, VC, IA, IB or IC.")
+        values = [(BARE_ROWS[len(values)][index // 2], *value[1:]) for index, value in enumerate(values)]
+    return {
+        name: _polar(name, [(text, heading) for each, text, heading in values if each == name])
+        for name in dict.fromkeys(name for name, _, _ in values if name)
+    }
+
+
+def _polar(quantity: str, values: list[tuple[str, str]]) -> tuple[str, str]:
+    if len(values) != 2:
+        raise InputError(f"{quantity} needs two numbers, its magnitude and its angle, but has {len(values)}.")
+    (magnitude, heading), (angle, _) = sorted(values, key=lambda value: bool(ANGLE.search(value[1])))
+    units = [unit for unit in UNIT.findall(heading) if unit[-1] == ("V" if quantity[0] == "V" else "A")]
+    return _with_unit(magnitude, max(units, key=len, default=None)), angle
+
+
+def _rows(text: str) -> list[list[str]]:
+    return [[cell.strip() for cell in row] for row in table_rows(text) if any(cell.strip() for cell in row)]
+
+
+def _padded(rows: list[list[str]]) -> list[list[str]]:
+    width = max(map(len, rows))
+    return [row + [""] * (width - len(row)) for row in rows]
+
+
+def _take_heading(rows: list[list[str]], stations: Sequence[str]) -> list[str]:
+    """Remove the rows of words above the table, and return the last of them."""
+    heading: list[str] = []
+    while rows and not any(map(_is_value, rows[0])) and not _station(rows[0][0], stations):
+        heading = rows.pop(0)
+    return heading
+
+
+def _above(heading: list[str], column: int, width: int) -> str:
+    """A column's heading. One that does not line up with the row still speaks for all of it, as to its units."""
+    if len(heading) >= width:
+        return heading[column]
+    return QUANTITY.sub("", ANGLE.sub("", " ".join(heading)))
+
+
+def _is_value(cell: str) -> bool:
+    return all(VALUE.fullmatch(part.strip()) for part in re.split("[∠<@]", cell))
+
+
+def _is_part_of_phasor(cell: str) -> bool:
+    return bool(_is_value(cell) or _quantity(cell) or PREFAULT.fullmatch(cell) or cell.casefold() == "fault")
+
+
+def _quantity(cell: str) -> str | None:
+    if match := QUANTITY.search(cell):
+        return ("I" if match[1].upper() == "I" else "V") + PHASES.get(match[2], match[2].upper())
+    return None
+
+
+def _with_unit(cell: str, unit: str | None) -> str:
+    return f"{cell} {unit}" if unit and cell[-1].isdigit() and ":" not in cell else cell
+
+
+def _station(cell: str, stations: Sequence[str]) -> str | None:
+    if cell in stations:
+        return cell
+    return next((name for name in stations if name.casefold().split() == cell.casefold().split()), None)
+
+
+def _known(cell: str, stations: Sequence[str]) -> str:
+    if station := _station(cell, stations):
+        return station
+    raise InputError(f"The line has no station “{cell[:60]}”. Start each row with one of {_listed(stations)}.")
+
+
+def _listed(stations: Sequence[str]) -> str:
+    return ", ".join(stations[:20]) + (" …" if len(stations) > 20 else "")

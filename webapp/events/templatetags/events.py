@@ -1,0 +1,97 @@
+"""`{% load events %}`: the parts of other apps' pages that are about events."""
+
+from typing import Any
+
+from django import template
+from django.template.context import Context
+from django.urls import reverse
+
+from lines.diagram import Mark
+from lines.figures import figure, kilometres
+from lines.models import Line
+from lines.velocity import with_velocity
+from locator.result import MeasuredVelocity
+from webapp.analyses.models import Analysis
+from webapp.events import history, uploads
+from webapp.reports.wording import end_names
+
+register = template.Library()
+
+MOST_FAULTS_LISTED = 50
+MOST_FAULTS_DRAWN = 300
+
+
+@register.inclusion_tag("events/dropzone.html")
+def dropzone(url: str, heading: str, *, small: bool = False) -> dict[str, Any]:
+    limits = {"most_files": uploads.MOST_FILES, "most_bytes": uploads.MOST_BYTES}
+    return {"url": url, "heading": heading, "small": small, **limits}
+
+
+@register.inclusion_tag("events/actions.html", takes_context=True)
+def event_actions(context: Context, analysis: Analysis) -> dict[str, Any]:
+    event = analysis.event
+    latest = event.analyses.only("number", "event").latest("number")
+    line_changed = event.line is not None and event.line.parsed() != analysis.parsed_event().line
+    return {
+        "perms": context.get("perms"),
+        "analysis": analysis,
+        "event": event,
+        "latest": latest,
+        "line_changed": line_changed and latest == analysis,
+        "velocity": _velocity_to_offer(analysis),
+    }
+
+
+@register.inclusion_tag("events/history.html", takes_context=True)
+def line_history(context: Context, line: Line) -> dict[str, Any]:
+    document, faults = line.parsed(), history.past_faults(line)
+    return {
+        "perms": context.get("perms"),
+        "line": line,
+        "document": document,
+        "first_end": end_names(document)[0],
+        "count": len(faults),
+        "faults": faults[:MOST_FAULTS_LISTED],
+        "marks": [_mark(fault) for fault in faults[:MOST_FAULTS_DRAWN] if fault.km <= document.length_km],
+        "spots": history.repeat_spots([fault.km for fault in faults], document.length_km),
+        "accuracy": history.accuracy(faults),
+    }
+
+
+@register.filter
+def km(distance_km: float | None) -> str:
+    return "–" if distance_km is None else kilometres(distance_km)
+
+
+@register.filter
+def signed_km(distance_km: float | None) -> str:
+    if distance_km is None:
+        return "–"
+    return ("−" if round(distance_km, 3) < 0 else "+") + kilometres(abs(distance_km))
+
+
+@register.filter
+def rate(rate_hz: float) -> str:
+    factor, unit = next(each for each in ((1e6, "MHz"), (1e3, "kHz"), (0, "Hz")) if rate_hz >= each[0])
+    return f"{figure(rate_hz / (factor or 1), 4)} {unit}"
+
+
+def _mark(fault: history.PastFault) -> Mark:
+    return Mark(
+        fault.km,
+        label=f"{kilometres(fault.km)}: {fault.row.event}",
+        kind="past" if fault.found_km is None else "found",
+        url=reverse("reports:detail", args=[fault.row.report_id]),
+    )
+
+
+def _velocity_to_offer(analysis: Analysis) -> MeasuredVelocity | None:
+    """The velocity that a real event measured, while its line could take it and does not have it yet."""
+    event = analysis.event
+    measured = analysis.parsed_result().measured_velocity if analysis.result else None
+    if measured is None or event.simulated or event.line is None:
+        return None
+    now, then = event.line.parsed(), analysis.parsed_event().line
+    if [section.length_km for section in now.sections] != [section.length_km for section in then.sections]:
+        return None
+    return None if with_velocity(now, measured).sections == now.sections else measured

@@ -1,0 +1,141 @@
+"""The evidence page: an event's line, recordings, typed evidence and settings, up to the analysis."""
+
+from dataclasses import dataclass
+from typing import Any
+from uuid import UUID
+
+from django.contrib import messages
+from django.contrib.auth.decorators import permission_required
+from django.http import HttpRequest, HttpResponse, QueryDict
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.http import urlencode
+from django.views.decorators.cache import never_cache
+from django.views.decorators.http import require_http_methods
+
+from lines.models import Line
+from locator.errors import InputError
+from webapp.accounts.models import User
+from webapp.analyses.models import Analysis
+from webapp.events import cautions, intake, recorders
+from webapp.events.forms.evidence import EvidenceForms
+from webapp.events.forms.lines import HeadForm
+from webapp.events.forms.recording import RecordingForm
+from webapp.events.forms.rows import LineContext
+from webapp.events.models import Event
+from webapp.events.storage import StorageError
+from webapp.events.survey import NO_FILES, Survey, Surveyed, survey_of
+
+
+@dataclass(frozen=True)
+class Card:
+    """A recording as the page shows it. It has no form until a line is chosen."""
+
+    recording: Surveyed
+    label: str
+    form: RecordingForm | None
+    cautions: list[str]
+    seen_in: list[Event]
+    removable: bool
+
+
+@require_http_methods(["GET", "POST"])
+@permission_required("events.change_event", raise_exception=True)
+@never_cache
+def edit(request: HttpRequest, pk: UUID) -> HttpResponse:
+    event = get_object_or_404(Event.objects.select_related("line"), pk=pk)
+    if name := request.POST.get("remove"):
+        _remove(request, event, name)
+    return _page(request, event)
+
+
+@require_http_methods(["GET", "POST"])
+@permission_required("events.add_event", raise_exception=True)
+@never_cache
+def typed(request: HttpRequest) -> HttpResponse:
+    """The same page for an event that has no files, and so does not exist until it is submitted."""
+    return _page(request, None)
+
+
+def _page(request: HttpRequest, event: Event | None) -> HttpResponse:
+    survey = survey_of(event) if event else NO_FILES
+    analysed = intake.analysed_files(event) if event else set()
+    known_on = recorders.lines_that_know(survey) if event and event.is_draft else []
+    head = HeadForm(_head_values(request, event, known_on))
+    line, forms = head.chosen(), None
+    if line:
+        context = LineContext(line)
+        shown = _shown(request.POST, context)
+        forms = EvidenceForms(context, survey, event.evidence if event else {}, analysed, request.POST, shown)
+        if forms.is_valid():
+            try:
+                return redirect(_submit(request, event, line, forms.evidence(), head.cleaned_data["title"]))
+            except (InputError, StorageError) as error:
+                forms.errors.append(str(error))
+    page: dict[str, Any] = {
+        "event": event,
+        "head": head,
+        "line": line,
+        "known_on": known_on,
+        "forms": forms,
+        "cards": _cards(event, survey, forms, analysed) if event else [],
+        "problems": [(problem, problem.file not in analysed) for problem in survey.problems],
+        "new_line_query": _new_line_query(request, survey),
+        "latest": event and event.analyses.only("number", "event").order_by("number").last(),
+    }
+    return render(request, "events/evidence.html", page)
+
+
+def _head_values(request: HttpRequest, event: Event | None, known_on: list[Line]) -> dict[str, Any]:
+    own = event and event.line_id
+    proposed = known_on[0].pk if len(known_on) == 1 else None
+    values = {"line": request.GET.get("line") or own or proposed, "title": event.title if event else ""}
+    if request.POST.get("line") or request.POST.get("shown_line"):
+        values["line"] = request.POST.get("line")
+    return values | {"title": request.POST.get("title", values["title"])}
+
+
+def _shown(posted: QueryDict, context: LineContext) -> LineContext | None:
+    """The line that the posted page was drawn for."""
+    if posted.get("shown_line") == str(context.line.pk):
+        return context
+    line = HeadForm({"line": posted.get("shown_line")}).chosen()
+    return LineContext(line) if line else None
+
+
+def _submit(request: HttpRequest, event: Event | None, line: Line, evidence: dict[str, Any], title: str) -> Analysis:
+    if event:
+        return intake.analyse(event, line=line, evidence=evidence, title=title)
+    assert isinstance(request.user, User)
+    submission = intake.create_event(line, evidence, {}, request.user, title=title)
+    # The same values may have been typed before, and the event or its line changed since.
+    return intake.analyse(submission.event, line=line, evidence=evidence)
+
+
+def _remove(request: HttpRequest, event: Event, name: str) -> None:
+    files = next((each.files for each in survey_of(event).recordings if each.file == name), (name,))
+    try:
+        intake.remove_files(event, list(files))
+    except InputError as error:
+        messages.error(request, str(error))
+
+
+def _cards(event: Event, survey: Survey, forms: EvidenceForms | None, analysed: set[str]) -> list[Card]:
+    seen = cautions.seen_before(event, survey)
+    recordings = [row.recording for row in forms.rows] if forms else survey.recordings
+    return [
+        Card(
+            recording,
+            survey.label(recording),
+            forms.recordings[number] if forms else None,
+            cautions.of_recording(recording, recordings[:number], forms.context.document if forms else None),
+            seen[recording.key],
+            removable=analysed.isdisjoint(recording.files) and survey.label(recording) == recording.file,
+        )
+        for number, recording in enumerate(recordings)
+    ]
+
+
+def _new_line_query(request: HttpRequest, survey: Survey) -> str:
+    """The way back to this page, and what the files say of their line."""
+    frequencies_hz = {round(each.frequency_hz) for each in survey.recordings} & {50, 60}
+    return urlencode({"next": request.path, "frequency_hz": list(frequencies_hz)[:1]}, doseq=True)
