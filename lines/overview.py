@@ -56,10 +56,8 @@ class Overview:
 
     @property
     def rating(self) -> str:
-        kv, hz = self.line.voltage_kv, self.line.frequency_hz
-        return " · ".join(
-            filter(None, [SYSTEMS[self.line.system], kv and f"{figure(kv)} kV", hz and f"{figure(hz)} Hz"])
-        )
+        numbers = ((self.line.voltage_kv, "kV"), (self.line.frequency_hz, "Hz"))
+        return " · ".join([SYSTEMS[self.line.system], *(f"{figure(value)} {unit}" for value, unit in numbers if value)])
 
     @property
     def construction(self) -> str:

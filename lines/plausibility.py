@@ -11,6 +11,8 @@ from locator.line import END_SLACK_KM, LIGHT_KM_PER_MS, Line, Section, SectionKi
 
 GRID_FREQUENCIES_HZ = (16.7, 25.0, 50.0, 60.0)
 HIGHEST_KV = 1200.0
+# A list of towers that ends within this share of the line is more likely a list of spans, or in the wrong unit.
+LEAST_TOWER_SHARE = 0.1
 EARTH_RADIUS_KM = 6371.0
 # Rounded constants may imply a wave a little faster than light.
 FASTEST_IMPLIED_KM_PER_MS = 1.03 * LIGHT_KM_PER_MS
@@ -136,6 +138,12 @@ def _of_stations(line: Line) -> Iterator[tuple[int, str]]:
 
 
 def _of_towers(line: Line) -> Iterator[str]:
+    farthest_km = max((tower.at_km for tower in line.towers), default=0)
+    if len(line.towers) >= 5 and farthest_km < LEAST_TOWER_SHARE * line.length_km:
+        yield (
+            f"All stand within {kilometres(farthest_km)} of the first end. Check the unit, and that the distances "
+            "are from that end and not from tower to tower."
+        )
     surveyed = [tower for tower in line.towers if tower.latitude is not None and tower.longitude is not None]
     for near, far in pairwise(sorted(surveyed, key=lambda tower: tower.at_km)):
         straight_km, route_km = _straight_km(near, far), far.at_km - near.at_km

@@ -10,6 +10,8 @@ from locator.line import LIGHT_KM_PER_MS, Section
 KM_PER_UNIT = {"km": 1.0, "mi": 1.609344, "m": 0.001, "ft": 0.0003048}
 NF_PER_UNIT = {"nf": 1.0, "uf": 1000.0}
 USUAL_BASE_MVA = 100.0
+# Wider than from 400 V on 1000 MVA to 1200 kV on 1 MVA.
+BASES_OHM = (1e-6, 1e9)
 # Enough to hide a conversion's binary noise, and far more than any line is known to.
 STORED_DIGITS = 12
 SHOWN_DIGITS = 11
@@ -124,6 +126,8 @@ def _factor(name: str, units: Units, scale: Scale, length_km: float) -> float:
         if not scale.voltage_kv:
             raise UnitError(name, "Per-unit data need the line's voltage. Enter it at the top.")
         base_ohm = scale.voltage_kv**2 / units.base_mva
+        if not BASES_OHM[0] < base_ohm < BASES_OHM[1]:
+            raise UnitError("base_mva", "With the line's voltage, this gives no sensible base impedance.")
         factor *= base_ohm if name in SERIES_FIELDS else 1e6 / base_ohm
     if inductance:
         return factor * _radians_per_s(name, scale) / 1e3
@@ -133,7 +137,7 @@ def _factor(name: str, units: Units, scale: Scale, length_km: float) -> float:
 
 
 def _radians_per_s(name: str, scale: Scale) -> float:
-    if not scale.frequency_hz:
+    if not scale.frequency_hz or scale.frequency_hz < 1:
         raise UnitError(name, "This needs the line's frequency. Enter it at the top.")
     return 2 * math.pi * scale.frequency_hz
 

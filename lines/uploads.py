@@ -72,13 +72,13 @@ class TowersForm(forms.Form):
         )
 
 
-def _content(upload: UploadedFile) -> bytes:
+def _content(upload: "UploadedFile[bytes]") -> bytes:
     if (upload.size or 0) > LARGEST_FILE_MB * 2**20:
         raise InputError(f"{upload.name} is larger than {LARGEST_FILE_MB} MB, which no line's data is. Check the file.")
     return bytes(upload.read())
 
 
-def _table_text(upload: UploadedFile) -> str:
+def _table_text(upload: "UploadedFile[bytes]") -> str:
     content = _content(upload)
     if content.startswith(WORKBOOK_SIGNATURES):
         raise InputError(f"{upload.name} is a workbook or an archive. Save the sheet as CSV, or paste its rows.")

@@ -55,7 +55,7 @@ class Editor:
         unit = self.line.given.get("length_unit", "km")
         self.scale = Scale(unit, rating.get("frequency_hz"), rating.get("voltage_kv"))
         self.tolerance = ToleranceForm(data, "tolerance", self.scale, finished=finished)
-        self.rows: dict[str, Sequence[PartForm]] = {}
+        self.rows: dict[str, Sequence[PartForm]] = {"line": [self.line], "tolerance": [self.tolerance]}
 
         sections = self._read_sections()
         joints_km = [round(km, 9) for km in accumulate((each.length_km for each in sections), initial=0.0)]
@@ -68,7 +68,7 @@ class Editor:
 
     @property
     def forms(self) -> list[PartForm]:
-        return [self.line, self.tolerance, *(form for forms in self.rows.values() for form in forms)]
+        return [form for forms in self.rows.values() for form in forms]
 
     @property
     def error_count(self) -> int:
@@ -80,8 +80,7 @@ class Editor:
 
     @property
     def entries(self) -> Entries:
-        rows = {part: [form.typed for form in forms] for part, forms in self.rows.items()}
-        return {"line": [self.line.typed], "tolerance": [self.tolerance.typed], **rows}
+        return {part: [form.typed for form in forms] for part, forms in self.rows.items()}
 
     def lists(self) -> dict[str, Rows]:
         blank_section = SectionForm({}, f"sections-{BLANK_KEY}", self.scale, finished=False)
@@ -145,7 +144,7 @@ class Editor:
         every_station = len(draft.stations) == len(self.rows["stations"])
         found = [doubt for doubt in doubts(draft) if every_station or doubt.part != "stations"]
         for doubt in found:
-            if forms := {"line": [self.line], **self.rows}.get(doubt.part):
+            if forms := self.rows.get(doubt.part):
                 forms[doubt.index].warnings[forms[doubt.index].source(doubt.field)] = doubt.message
         return found
 

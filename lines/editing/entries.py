@@ -54,7 +54,7 @@ def entries_of(line: Line, typed: Entries) -> Entries:
 
 def as_posted(entries: Entries) -> dict[str, str]:
     """The entries under their fields' names in the page."""
-    posted = {}
+    posted: dict[str, str] = {}
     for part, rows in entries.items():
         for index, row in enumerate(rows):
             prefix = f"{part}-{index}-" if part in NOUNS else "" if part == "line" else f"{part}-"

@@ -29,8 +29,7 @@ def as_stored(edited: Line, stored: Line) -> Line:
 
 def merge(base: Entries, theirs: Entries, mine: Entries) -> tuple[Entries, list[Change]]:
     """Both people's changes to `base`, and a list of theirs. Where both changed one thing, `mine` stands."""
-    shown = Editor(as_posted(theirs), finished=False)
-    forms = {"line": [shown.line], "tolerance": [shown.tolerance], **shown.rows}
+    forms = Editor(as_posted(theirs), finished=False).rows
     merged: Entries = {}
     changes: list[Change] = []
     for part, my_rows in mine.items():

@@ -16,6 +16,7 @@ LENGTH_UNITS = {
     "m": ("m", "metre", "metres", "meter", "meters", "м"),
     "ft": ("ft", "foot", "feet"),
 }
+OTHER_LENGTH_UNITS = ("yd", "yard", "yards", "chain", "chains", "kft", "nmi", "nm", "cm", "mm", "percent", "pu")
 
 
 @dataclass(frozen=True)
@@ -65,8 +66,17 @@ def in_order(names: Sequence[str]) -> dict[str, Column]:
 
 def length_unit(column: Column, otherwise: str) -> str:
     """The unit of length that a heading names."""
-    said = set(words(column.heading).split())
-    return next((unit for unit, spellings in LENGTH_UNITS.items() if said.intersection(spellings)), otherwise)
+    # In "Distance from M", M is a station.
+    for word in reversed(re.sub(r"\bfrom \w+", "", words(column.heading)).split()):
+        if word in OTHER_LENGTH_UNITS:
+            raise unknown_unit(column, "km, mi, m or ft")
+        if unit := next((unit for unit, spellings in LENGTH_UNITS.items() if word in spellings), None):
+            return unit
+    return otherwise
+
+
+def unknown_unit(column: Column, known: str) -> InputError:
+    return InputError(f"The unit of the column {column.heading!r} is not known. Use {known}.")
 
 
 def words(heading: str) -> str:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from lines.editing.entries import Row
 from lines.figures import figure
-from lines.tables.columns import Column, Table, cells_by_name, in_order, length_unit, read_table, words
+from lines.tables.columns import Column, Table, cells_by_name, in_order, length_unit, read_table, unknown_unit, words
 from lines.units import KM_PER_UNIT, SHOWN_DIGITS
 from locator.errors import InputError
 from locator.formats.text import number_or_none
@@ -79,7 +79,7 @@ def pasted_stations(text: str, unit: str) -> Pasted:
     table = _limited(read_table(text, STATION_HEADINGS, "at_km"))
     columns = table.columns or in_order(STATION_ORDER)
     if "delay_us" in columns and columns["delay_us"].unit not in ("", "us"):
-        raise _unknown_unit(columns["delay_us"], "µs")
+        raise unknown_unit(columns["delay_us"], "µs")
     rows = [cells_by_name(columns, cells) for _, cells in table.rows]
     placed = [row | {"place": "distance"} | _in_unit(row, "at_km", columns, unit) for row in rows]
     return Pasted(placed, list(table.ignored))
@@ -124,11 +124,11 @@ def _unit_choices(columns: Mapping[str, Column]) -> Row:
 def _choices_of(name: str, column: Column) -> Row:
     if name == "travel":
         if column.unit not in ("", "us"):
-            raise _unknown_unit(column, "µs")
+            raise unknown_unit(column, "µs")
         return {"velocity_unit": "travel_us"}
     if name == "velocity":
         if column.unit not in VELOCITY_UNITS:
-            raise _unknown_unit(column, "km/ms or c")
+            raise unknown_unit(column, "km/ms or c")
         return {"velocity_unit": VELOCITY_UNITS[column.unit]}
     if name not in CONSTANTS:
         return {}
@@ -138,9 +138,5 @@ def _choices_of(name: str, column: Column) -> Row:
         return usual | ({"basis": "per_unit"} if column.unit else {})
     measure, _, per = column.unit.partition(" per ")
     if measure not in measures or per not in BASES:
-        raise _unknown_unit(column, "Ω, mH, nF, µF or µS, alone or per km or mile, or pu")
+        raise unknown_unit(column, "Ω, mH, nF, µF or µS, alone or per km or mile, or pu")
     return measures[measure] | {"basis": BASES[per]}
-
-
-def _unknown_unit(column: Column, known: str) -> InputError:
-    return InputError(f"The unit of the column {column.heading!r} is not known. Use {known}.")

@@ -6,7 +6,7 @@ import re
 from collections.abc import Mapping, Sequence
 
 from lines.figures import figure, kilometres
-from lines.tables.columns import Column, Table, cells_by_name, in_order, length_unit, read_table
+from lines.tables.columns import Column, Table, cells_by_name, in_order, length_unit, read_table, words
 from lines.units import Scale
 from locator.errors import InputError
 from locator.formats.text import number_or_none
@@ -20,6 +20,7 @@ HEADINGS = {
     "distance": ("distance", "dist", "chainage", "kp", "at", "position", "расстояние", "km", "mile", "miles"),
     "name": ("name", "tower", "structure", "pole", "joint", "id", "number", "no", "опора"),
 }
+SPAN_WORDS = {"span", "next", "previous", "ahead", "back", "between"}
 ORDER = ("name", "distance", "latitude", "longitude")
 # Each coordinate's bound, and the letters of its positive and negative halves.
 COORDINATES = {"latitude": (90, "N", "S"), "longitude": (180, "E", "W")}
@@ -33,6 +34,8 @@ def read_towers(text: str, unit: str, length_km: float) -> tuple[Tower, ...]:
     columns, rows = _layout(table)
     if len(rows) > MOST_TOWERS:
         raise InputError(f"The table has {len(rows)} rows, and a line takes at most {MOST_TOWERS} towers.")
+    if SPAN_WORDS.intersection(words(heading := columns["distance"].heading).split()):
+        raise InputError(f"The column {heading!r} holds spans. Give each tower's distance from the line's first end.")
     scale = Scale(length_unit(columns["distance"], unit))
     towers = []
     for number, cells in rows:
