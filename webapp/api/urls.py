@@ -1,8 +1,19 @@
 from django.urls import path
-from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
+from rest_framework.routers import SimpleRouter
+
+from webapp.api.views import analyses, events, lines, reference, share_links
+
+router = SimpleRouter(use_regex_path=False)
+router.register("events", events.Events, "event")
+router.register("analyses", analyses.Analyses, "analysis")
+router.register("lines", lines.Lines, "line")
+router.register("uploads", events.Uploads, "upload")
+router.register("share-links", share_links.ShareLinks, "share-link")
 
 app_name = "api"
 urlpatterns = [
-    path("", SpectacularSwaggerSplitView.as_view(url_name="api:schema"), name="reference"),
-    path("schema/", SpectacularAPIView.as_view(), name="schema"),
+    path("", reference.reference, name="reference"),
+    path("schema/", reference.schema, name="schema"),
+    *router.urls,
+    path("<path:rest>", reference.no_such_address, name="unknown"),
 ]

@@ -1,0 +1,70 @@
+"""Paging and filters."""
+
+from datetime import UTC, datetime
+from typing import get_args
+
+import django_filters as filters
+from django import forms
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db.models import Exists, OuterRef, Q, QuerySet
+from drf_spectacular.utils import extend_schema_field
+from rest_framework.pagination import PageNumberPagination
+
+from locator.result import Status
+from webapp.analyses.models import Analysis, State
+from webapp.api.documents import LARGEST_ID
+from webapp.events.models import Event
+
+# Well inside what any database can convert between time zones.
+TIME_BOUNDS = [MinValueValidator(datetime(2, 1, 1, tzinfo=UTC)), MaxValueValidator(datetime(9998, 1, 1, tzinfo=UTC))]
+STATUSES = [(status, status) for status in get_args(Status)]
+
+
+class Paging(PageNumberPagination):
+    page_size = 50
+    page_size_query_param = "page_size"
+    page_size_query_description = "50 unless given, and 200 at most."
+    max_page_size = 200
+    invalid_page_message = "There is no such page. Follow 'next' until it is null."
+
+
+@extend_schema_field(int)
+class IdFilter(filters.Filter):  # type: ignore[misc]
+    field_class = forms.IntegerField
+
+    def __init__(self, field_name: str) -> None:
+        super().__init__(field_name, min_value=1, max_value=LARGEST_ID, help_text="A line's id.")
+
+
+class Created(filters.FilterSet):  # type: ignore[misc]
+    since = filters.IsoDateTimeFilter("created_at", "gte", validators=TIME_BOUNDS, help_text="Created then or later.")
+    before = filters.IsoDateTimeFilter("created_at", "lt", validators=TIME_BOUNDS, help_text="Created before then.")
+
+
+class LineFilters(Created):
+    search = filters.CharFilter("name", "icontains", max_length=200, help_text="Part of the name.")
+
+
+class EventFilters(Created):
+    line = IdFilter("line")
+    search = filters.CharFilter(method="named", max_length=200, help_text="Part of the title or of the line's name.")
+    state = filters.ChoiceFilter("state", method="by_latest", choices=State.choices, help_text="Of the last analysis.")
+    status = filters.ChoiceFilter("result__status", method="by_latest", choices=STATUSES, help_text="Of its result.")
+
+    def named(self, events: QuerySet[Event], _: str, text: str) -> QuerySet[Event]:
+        return events.filter(Q(title__icontains=text) | Q(line__name__icontains=text))
+
+    def by_latest(self, events: QuerySet[Event], field: str, value: str) -> QuerySet[Event]:
+        later = Analysis.objects.filter(event=OuterRef("event"), number__gt=OuterRef("number"))
+        return events.filter(Exists(Analysis.objects.filter(~Exists(later), event=OuterRef("pk"), **{field: value})))
+
+
+class AnalysisFilters(Created):
+    line = IdFilter("event__line")
+    event = filters.UUIDFilter(help_text="An event's id.")
+    state = filters.ChoiceFilter(choices=State.choices)
+    status = filters.ChoiceFilter("result__status", choices=STATUSES, help_text="Of the result.")
+
+
+class ShareLinkFilters(Created):
+    analysis = filters.UUIDFilter(help_text="An analysis's id.")

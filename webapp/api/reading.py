@@ -1,0 +1,83 @@
+"""From a request's bytes to JSON values that every database can store."""
+
+import re
+from collections.abc import Mapping
+from typing import IO, Any
+
+from django.conf import settings
+from django.core.exceptions import RequestDataTooBig
+from django.core.files.uploadedfile import UploadedFile
+from rest_framework.parsers import BaseParser, MultiPartParser
+from rest_framework.request import Request
+
+from locator.documents import load_json
+from locator.errors import InputError
+from webapp.events.storage import StorageError
+
+# PostgreSQL stores neither NUL nor half of a surrogate pair.
+UNSTORABLE = re.compile("[\0\ud800-\udfff]")
+# The documents nest five deep.
+DEEPEST = 20
+
+
+class DocumentParser(BaseParser):
+    """JSON in any encoding, since Windows tools often write UTF-16 or a byte order mark."""
+
+    media_type = "application/json"
+
+    def parse(self, stream: IO[Any], media_type: str | None = None, parser_context: object = None) -> dict[str, Any]:
+        return json_object(read_json(stream, "The request"), "The request")
+
+
+class FormParser(MultiPartParser):
+    def parse(self, stream: IO[Any], media_type: str | None = None, parser_context: Any = None) -> Any:
+        try:
+            return super().parse(stream, media_type, parser_context)
+        except OSError as error:
+            # Large files pass through a temporary folder. An error without a number is a broken connection.
+            if error.errno is None:
+                raise
+            raise StorageError(error) from error
+
+
+def form_fields(request: Request, *allowed: str) -> dict[str, str | UploadedFile]:
+    """The parts of a multipart form other than its `files`. A misspelt name is refused, not passed over."""
+    for name in request.data:
+        if name not in (*allowed, "files"):
+            raise InputError(f"The form has no field {name!r}. Use {', '.join((*allowed, 'files'))}.")
+        if name != "files" and len(request.data.getlist(name)) > 1:
+            raise InputError(f"The form has the field {name!r} twice. Send it once.")
+    if any(request.POST.getlist("files")):
+        raise InputError("The field 'files' holds text, not a file. With curl, write -F files=@name.")
+    return {name: request.data[name] for name in allowed if request.data.get(name, "") != ""}
+
+
+def read_json(source: str | IO[bytes], what: str) -> object:
+    most_bytes = settings.DATA_UPLOAD_MAX_MEMORY_SIZE
+    data = source.encode(errors="replace") if isinstance(source, str) else source.read(most_bytes + 1)
+    if len(data) > most_bytes:
+        raise RequestDataTooBig
+    try:
+        content = load_json(data)
+    except InputError as error:
+        raise InputError(f"{what} cannot be read. {error}") from error
+    check_storable(content, what)
+    return content
+
+
+def json_object(content: object, what: str) -> dict[str, Any]:
+    if not isinstance(content, dict):
+        raise InputError(f"{what} must be a JSON object, in braces.")
+    return content
+
+
+def check_storable(content: object, what: str, depth: int = 0) -> None:
+    if depth > DEEPEST:
+        raise InputError(f"{what} is nested more deeply than any document. Check its brackets.")
+    if isinstance(content, str) and (found := UNSTORABLE.search(content)):
+        raise InputError(f"{what} holds the character U+{ord(found[0]):04X}, which is not text. Remove it.")
+    if isinstance(content, Mapping):
+        content = [*content, *content.values()]
+    if isinstance(content, list):
+        for part in content:
+            check_storable(part, what, depth + 1)

@@ -1,0 +1,114 @@
+"""What the API answers with. The documents inside are stored already validated, and pass through unchanged."""
+
+from typing import Any
+
+from django.conf import settings
+from drf_spectacular.utils import extend_schema_field
+from rest_framework import serializers
+
+from lines.models import Line
+from locator.line import Line as LineDocument
+from locator.result import Result
+from webapp.analyses.models import Analysis
+from webapp.api.documents import EventOnStoredLine, UploadContents
+from webapp.events.models import Event, EventFile
+from webapp.events.survey import survey_of
+from webapp.reports.models import ShareLink
+from webapp.reports.sharing import address
+
+
+@extend_schema_field(LineDocument)
+class LineField(serializers.JSONField):
+    pass
+
+
+@extend_schema_field(Result)
+class ResultField(serializers.JSONField):
+    pass
+
+
+class StoredLine(serializers.ModelSerializer[Line]):
+    document = LineField()
+
+    class Meta:
+        model = Line
+        fields = read_only_fields = ("id", "name", "revision", "created_at", "changed_at", "document")
+
+
+class StoredAnalysis(serializers.ModelSerializer[Analysis]):
+    """`result` is null until `state` is `done`. A `failed` one gives its reason in `error`."""
+
+    result = ResultField(allow_null=True)
+    files = serializers.DictField(child=serializers.CharField(), help_text="The SHA-256 of each file, by its name.")
+    report_url = serializers.SerializerMethodField(help_text="The report's page, which needs sign-in.")
+
+    class Meta:
+        model = Analysis
+        fields = read_only_fields = (
+            *("id", "event", "number", "state", "stage", "error", "result", "report_url"),
+            *("files", "software_version", "created_at", "finished_at"),
+        )
+
+    def get_report_url(self, analysis: Analysis) -> str:
+        path = analysis.get_absolute_url()
+        return settings.PUBLIC_URL + path if settings.PUBLIC_URL else self.context["request"].build_absolute_uri(path)
+
+
+class File(serializers.ModelSerializer[EventFile]):
+    sha256 = serializers.CharField(source="stored_id")
+    size = serializers.IntegerField(source="stored.size", help_text="In bytes.")
+
+    class Meta:
+        model = EventFile
+        fields = ("name", "sha256", "size")
+
+
+class StoredEvent(serializers.ModelSerializer[Event]):
+    """`analysis` is the last one."""
+
+    line = serializers.IntegerField(source="line_id")
+    analysis = serializers.SerializerMethodField()
+    files = File(many=True)
+    document = serializers.SerializerMethodField()
+
+    class Meta:
+        model = Event
+        fields = read_only_fields = (
+            *("id", "title", "line", "analysis", "files", "document"),
+            *("simulated", "found_km", "cause", "notes", "created_at"),
+        )
+
+    @extend_schema_field(StoredAnalysis)
+    def get_analysis(self, event: Any) -> object:
+        return StoredAnalysis(event.latest[0], context=self.context).data
+
+    @extend_schema_field(EventOnStoredLine)
+    def get_document(self, event: Event) -> dict[str, Any]:
+        return {**event.evidence, "line": event.line_id}
+
+
+class Upload(serializers.ModelSerializer[Event]):
+    """Files whose line and stations are still to be given."""
+
+    files = File(many=True)
+    contents = serializers.SerializerMethodField()
+
+    class Meta:
+        model = Event
+        fields = read_only_fields = ("id", "files", "contents", "created_at")
+
+    @extend_schema_field(UploadContents)
+    def get_contents(self, upload: Event) -> dict[str, Any]:
+        # The survey is the pages' own, and free to change. Only these of its fields are promised.
+        return UploadContents.model_validate(survey_of(upload).model_dump(), extra="ignore").dump()
+
+
+class LiveShareLink(serializers.ModelSerializer[ShareLink]):
+    url = serializers.SerializerMethodField(help_text="Shows the one report, with no sign-in.")
+
+    class Meta:
+        model = ShareLink
+        fields = read_only_fields = ("id", "analysis", "url", "created_at", "expires_at")
+
+    def get_url(self, link: ShareLink) -> str:
+        return address(link, self.context["request"])

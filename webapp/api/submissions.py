@@ -1,0 +1,159 @@
+"""Reads an event's request, and hands it to the intake that the pages use."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from io import BytesIO
+from pathlib import PureWindowsPath
+from typing import Any
+from uuid import UUID
+
+from django.db import transaction
+from rest_framework.request import Request
+
+from lines.models import Line, create_line, delete_line
+from locator.errors import InputError
+from locator.line import Line as LineDocument
+from webapp.accounts.models import User
+from webapp.api import documents
+from webapp.api.errors import ConflictError
+from webapp.api.reading import check_storable, form_fields, json_object, read_json
+from webapp.events import intake, proposals
+from webapp.events.models import Event
+from webapp.events.storage import digests
+from webapp.events.survey import survey_of
+from webapp.events.uploads import read_uploads
+
+
+@dataclass(frozen=True)
+class EventRequest:
+    line: Line | LineDocument | None
+    evidence: dict[str, Any]
+    files: dict[str, bytes]
+    title: str | None
+    upload: UUID | None
+
+
+def read(request: Request) -> EventRequest:
+    """From the event document as JSON, or from a form that has it beside the files."""
+    files = read_uploads(request.FILES.getlist("files"))
+    content = _form_content(request) if hasattr(request.data, "getlist") else dict(request.data)
+    extras = documents.Request.parse({name: content.pop(name, None) for name in documents.Request.model_fields})
+    line = content.pop("line", None)
+    if isinstance(line, str):
+        line = _take_line_file(line, files)
+    return EventRequest(_line(line), content, files, extras.title, extras.upload)
+
+
+def create(request: EventRequest, user: User) -> tuple[Event, bool]:
+    """The event, and whether this request made it."""
+    if request.upload:
+        event = Event.objects.filter(pk=request.upload).first()
+        if event is None:
+            raise InputError(f"No upload has the id {request.upload}. Send its files again.")
+        was_draft = event.is_draft
+        return revise(event, request, user), was_draft
+    with _stored_line(request.line, user) as line:
+        evidence = _with_uploaded_names(request.evidence, request.files)
+        submission = intake.create_event(line, evidence, request.files, user, title=request.title or "")
+    return submission.event, submission.created
+
+
+def revise(event: Event, request: EventRequest, user: User) -> Event:
+    """Give an event more files and a new document, and analyse it again if that changes anything."""
+    held = {name.casefold(): sha256 for name, sha256 in event.hashes().items()}
+    for name, sha256 in digests(request.files).items():
+        # The intake would rename the newcomer, and the document's name would then mean the older file.
+        if held.get(name.casefold(), sha256) != sha256:
+            raise ConflictError(f"The event holds another file named {name!r}. Send this one under a new name.")
+    with _stored_line(request.line or event.line, user) as line:
+        intake.add_files(event, request.files)
+        event = Event.objects.get(pk=event.pk)
+        evidence = _with_uploaded_names(request.evidence, files := event.hashes())
+        if files and "recordings" not in evidence:
+            evidence["recordings"] = proposals.certain_entries(survey_of(event), line)
+        intake.analyse(event, line=line, evidence=evidence, title=request.title)
+    return event
+
+
+@transaction.atomic
+def find_or_create_line(document: LineDocument, user: User) -> tuple[Line, bool]:
+    """The stored line that equals this document, or else a new one."""
+    # No row stands for a line that is not there yet, so requests take turns on the oldest account's.
+    User.objects.select_for_update(no_key=True).order_by("pk").first()
+    content = document.dump()
+    for line in Line.objects.filter(name=document.name):
+        if line.document == content:
+            return line, False
+    return create_line(document, by=user.username), True
+
+
+@contextmanager
+def _stored_line(line: Line | LineDocument | None, user: User) -> Iterator[Line]:
+    """The request's line in the database. If the request is then refused, a line that it made goes too."""
+    if line is None:
+        raise InputError("The event has no line. Give 'line': a stored line's id, or a line document.")
+    stored, created = (line, False) if isinstance(line, Line) else find_or_create_line(line, user)
+    try:
+        yield stored
+    except Exception:
+        if created:
+            with suppress(InputError):  # another request has put an event on it
+                delete_line(stored)
+        raise
+
+
+def _form_content(request: Request) -> dict[str, Any]:
+    """The event document, with the form's own `line` and `title` in place of its own."""
+    fields = form_fields(request, "event", "line", "title")
+    content = json_object(read_json(fields.get("event", "{}"), "The event"), "The event")
+    if "line" in fields:
+        content["line"] = read_json(fields["line"], "The field 'line', which takes an id or a document,")
+    if "title" in fields:
+        check_storable(fields["title"], "The title")
+        content["title"] = fields["title"]
+    return content
+
+
+def _line(content: object) -> Line | LineDocument | None:
+    if content is None:
+        return None
+    if type(content) is not int:
+        return LineDocument.parse(content)
+    if line := Line.objects.filter(pk=content).first():
+        return line
+    raise InputError(f"No line has the id {content}. /api/lines/ lists them.")
+
+
+def _take_line_file(path: str, files: dict[str, bytes]) -> dict[str, Any]:
+    """A path in a document only ever names one of the request's own files."""
+    name = _uploaded_names([path], files)[path]
+    if name not in files:
+        raise InputError(f"The event names the line {path!r}, which was not uploaded. Send it, or give a line's id.")
+    return json_object(read_json(BytesIO(files.pop(name)), name), name)
+
+
+def _with_uploaded_names(evidence: Mapping[str, Any], files: Mapping[str, object]) -> dict[str, Any]:
+    """The evidence with each recording's path replaced by its file's name, since an upload drops folders."""
+    try:
+        entries = evidence["recordings"]
+        names = _uploaded_names([entry["file"] for entry in entries], files)
+    except (KeyError, TypeError):  # the intake says what is wrong with the document
+        return dict(evidence)
+    return {**evidence, "recordings": [{**entry, "file": names[entry["file"]]} for entry in entries]}
+
+
+def _uploaded_names(paths: list[str], files: Mapping[str, object]) -> dict[str, str]:
+    """Each path's file. A path stays as it is unless its last part singles out one path and one file."""
+    wanted = Counter(map(_last_part, set(paths)))
+    names = {}
+    for path in paths:
+        matches = [name for name in files if _last_part(name) == _last_part(path)]
+        names[path] = matches[0] if len(matches) == wanted[_last_part(path)] == 1 else path
+    return names
+
+
+def _last_part(path: str) -> str:
+    # Windows paths take both kinds of slash.
+    return PureWindowsPath(path).name.casefold()
