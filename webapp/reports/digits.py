@@ -15,7 +15,7 @@ ROUNDING_SLACK = 1e-6
 def decimals_for(interval_km: Interval) -> int:
     """Enough decimals to give the half-width one digit, or two where its first is a 1."""
     half_km = (interval_km[1] - interval_km[0]) / 2
-    if half_km <= 0:
+    if half_km < 10**-MOST_DECIMALS:
         return MOST_DECIMALS
     return min(max(-math.floor(math.log10(half_km / 2) + ROUNDING_SLACK), 0), MOST_DECIMALS)
 

@@ -99,7 +99,7 @@ class Reader:
 
     def _read(self, offset: int, first: int, stop: int) -> Samples:
         self.file.seek(self.first_byte + offset + first * SAMPLE.itemsize)
-        return np.frombuffer(self.file.read((stop - first) * SAMPLE.itemsize), SAMPLE)
+        return np.frombuffer(_take(self.file, (stop - first) * SAMPLE.itemsize), SAMPLE)
 
 
 def save(analysis_id: UUID, traces: Sequence[Trace]) -> str:
@@ -109,21 +109,20 @@ def save(analysis_id: UUID, traces: Sequence[Trace]) -> str:
     """
     if not traces:
         return ""
-    return default_storage.save(f"traces/{analysis_id}.bin", ContentFile(encode(traces)))
+    return default_storage.save(f"traces/{analysis_id}.bin", ContentFile(_encoded(traces)))
 
 
 @contextmanager
 def opened(name: str) -> Iterator[Reader]:
     """A reader of the file that `save` named. Raises `OSError` if that is missing or of another kind."""
     with default_storage.open(name, "rb") as file:
-        head = file.read(HEAD.size)
-        if len(head) < HEAD.size or not head.startswith(MARK):
+        mark, index_bytes = HEAD.unpack(_take(file, HEAD.size))
+        if mark != MARK:
             raise OSError(f"{name} is not a file of traces")
-        index_bytes = HEAD.unpack(head)[1]
-        yield Reader(file, Index.model_validate_json(file.read(index_bytes)).traces, HEAD.size + index_bytes)
+        yield Reader(file, Index.model_validate_json(_take(file, index_bytes)).traces, HEAD.size + index_bytes)
 
 
-def encode(traces: Sequence[Trace]) -> bytes:
+def _encoded(traces: Sequence[Trace]) -> bytes:
     entries, blocks, offset = [], [], 0
     for trace in traces:
         offsets = []
@@ -145,6 +144,13 @@ def encode(traces: Sequence[Trace]) -> bytes:
         )
     index = Index(traces=tuple(entries)).model_dump_json().encode()
     return b"".join([HEAD.pack(MARK, len(index)), index, *blocks])
+
+
+def _take(file: IO[bytes], size: int) -> bytes:
+    content = file.read(size)
+    if len(content) < size:
+        raise OSError("the file of traces is cut short")
+    return content
 
 
 def _levels(values: Floats) -> Iterator[Samples]:

@@ -27,7 +27,7 @@ class Labels:
         self.taken.append((left - DOT_PX, bottom - DOT_PX, left + DOT_PX, bottom + DOT_PX))
 
     def beside(self, text: str, x: float, y: float, colour: str = INK) -> None:
-        across, up = text_px(text) / 2 + GAP_PX, LINE_PX / 2 + GAP_PX
+        across, up = text_px(text) / 2 + GAP_PX, LINE_PX - 1
         shifts = [(across + 2, 0), (-across - 2, 0), (0, up), (0, -up)]
         shifts += [(side * across, level * up) for level in (1, -1) for side in (1, -1)]
         self._place(text, colour, (x, y), shifts)
