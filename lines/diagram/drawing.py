@@ -121,7 +121,7 @@ def _name_sections(canvas: Canvas, line: Line) -> None:
         low_px, high_px = max(pairwise(map(canvas.along_px, stops_km)), key=lambda ends: ends[1] - ends[0])
         name, length = line.section_name(index), kilometres(to_km - from_km)
         for words in (f"{name} · {length}", name):
-            if text_px(words) + GAP_PX <= high_px - low_px:
+            if text_px(words) + 1.5 * GAP_PX <= high_px - low_px:
                 canvas.text("detail", words, (low_px + high_px) / 2, 20)
                 break
 

@@ -41,7 +41,7 @@ class ToleranceForm(PartForm):
     zero_sequence_percent = number("Zero sequence (%)", figure(USUAL_TOLERANCE.zero_sequence_percent))
     ratio_percent = number("Transformer ratio (%)", figure(USUAL_TOLERANCE.ratio_percent))
     angle_deg = number("Transformer angle (°)", figure(USUAL_TOLERANCE.angle_deg))
-    clock_us = number("Wave recorders' clocks (µs)", figure(USUAL_TOLERANCE.clock_us or 0))
+    clock_us = number("Recorders' clocks (µs)", figure(USUAL_TOLERANCE.clock_us or 0))
     unsynchronised = forms.BooleanField(label="The recorders' clocks are not synchronised", required=False)
 
     def tolerance(self) -> documents.Tolerance:
@@ -58,7 +58,7 @@ class SectionForm(PartForm):
     }
     distances = ("length",)
 
-    name = name_field()
+    name = name_field(placeholder="Optional")
     kind = choice("Kind", [("overhead", "Overhead"), ("cable", "Cable")])
     length = number("Length")
     velocity = number("Velocity", "Usual")
@@ -86,8 +86,8 @@ class SectionForm(PartForm):
             del self.given["base_mva"]
         chosen = units.Units.of(self.given)
         for name, caption in units.captions(chosen).items():
-            self.fields[name].label = caption
-        self.fields["velocity"].label = "Travel time" if chosen.velocity_unit == "travel_us" else "Velocity"
+            self[name].label = caption
+        self["velocity"].label = "Travel time" if chosen.velocity_unit == "travel_us" else "Velocity"
 
         values = {field: self.given[name] for name, field in _OUTLINE.items() if name in self.given}
         if (outline := self.build(documents.Section, {"kind": "overhead"} | values)) is None:
@@ -119,7 +119,7 @@ class SectionForm(PartForm):
         """Show each converted number beside what was typed, and the section's travel time."""
         stored_as = units.captions(units.Units())
         for name, field in units.PER_KM_FIELDS.items():
-            if (value := getattr(section, field)) is not None and self.fields[name].label != stored_as[name]:
+            if (value := getattr(section, field)) is not None and self[name].label != stored_as[name]:
                 self.notes[name] = f"{name.upper()} = {figure(value, 4)} {unit_of(field)}"
         velocity = section.velocity_km_per_ms or USUAL_VELOCITY_KM_PER_MS[section.kind]
         speed, travel = f"{figure(velocity)} km/ms", f"{figure(1e3 * section.length_km / velocity, 5)} µs"

@@ -60,7 +60,7 @@ def _merge_row(subject: str, form: PartForm, rows: list[Row], changes: list[Chan
         merged[name] = mine if clash else theirs
         words = {"": "blank", "on": "yes"} | dict(getattr(field.widget, "choices", ()))
         before, theirs, mine = (str(words.get(text, text)) for text in (before, theirs, mine))
-        changes.append(Change(f"{subject}: {field.label}", before, theirs, mine if clash else None))
+        changes.append(Change(f"{subject}: {form[name].label}", before, theirs, mine if clash else None))
     return merged
 
 

@@ -19,16 +19,16 @@ Part = TypeVar("Part", bound=Document)
 BOUNDS = {"gt": "more than", "ge": "at least", "le": "at most"}
 
 
-def number(label: str, placeholder: str = "", note: str = "") -> DecimalField:
-    field = DecimalField(label=label, required=False, help_text=note)
+def number(label: str, placeholder: str = "") -> DecimalField:
+    field = DecimalField(label=label, required=False)
     if placeholder:
         field.widget.attrs["placeholder"] = placeholder
     return field
 
 
-def name_field(label: str = "Name") -> forms.CharField:
+def name_field(label: str = "Name", placeholder: str = "") -> forms.CharField:
     return forms.CharField(
-        label=label, required=False, max_length=200, widget=forms.TextInput(attrs={"autocomplete": "off"})
+        label=label, required=False, max_length=200, widget=forms.TextInput({"placeholder": placeholder or False})
     )
 
 
@@ -65,7 +65,7 @@ class PartForm(forms.Form):
         for name, field in self.fields.items():
             field.widget.attrs["aria-describedby"] = f"id_{self.add_prefix(name)}_notes"
         for name in self.distances:
-            self.fields[name].label = f"{self.fields[name].label} ({scale.length_unit})"
+            self[name].label = f"{self[name].label} ({scale.length_unit})"
 
     @cached_property
     def given(self) -> dict[str, Any]:
@@ -90,7 +90,7 @@ class PartForm(forms.Form):
                 each,
                 " ".join(map(str, each.errors)),
                 self.warnings.get(each.name, ""),
-                self.notes.get(each.name, str(each.help_text)),
+                self.notes.get(each.name, ""),
             )
             for each in self
         }
