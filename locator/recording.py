@@ -10,6 +10,9 @@ from locator.arrays import Floats
 
 Numbers = NDArray[Any]
 
+# Far above any real value. Instruments write 9.9e37 or the largest float for a sample that is lost or over range.
+LARGEST_VALUE = 1e30
+
 
 @dataclass(frozen=True, eq=False)
 class Channel:
@@ -34,7 +37,7 @@ class Channel:
             values += self.offset
         for marker in self.missing:
             values[counts == marker] = np.nan
-        values[np.isinf(values)] = np.nan
+        values[(values > LARGEST_VALUE) | (values < -LARGEST_VALUE)] = np.nan
         return values
 
 

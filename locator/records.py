@@ -16,23 +16,33 @@ from locator.line import Line
 from locator.record import Record
 from locator.recording import Recording
 from locator.resampling import Grid, on_grid, plan_grid
+from locator.roles.circuits import SLOWEST_WAVE_RATE_HZ
 from locator.roles.wiring import Term, wire
 
 # No multiplexer or wiring delays a channel by more than a sample or this, whichever is longer.
 LONGEST_SKEW_US = 100.0
 # A clock this far out says nothing of a wave's arrival: it is 150 km of line.
 USELESS_CLOCK_US = 1000.0
-# Far above any real volts or amperes, and far enough below the largest float that squares and sums stay finite.
-LARGEST_VALUE = 1e30
 
 
 def prepare(event: Event, files: Mapping[str, bytes]) -> tuple[Record, ...]:
     """A record for each of the event's recordings, but for those of stations that are left out."""
-    return tuple(
-        prepare_one(index, entry, event.line, formats.read(files, entry.file, entry.member))
-        for index, entry in enumerate(event.recordings)
-        if entry.station not in event.settings.left_out
-    )
+    records, wiring_us = [], []
+    for index, entry in enumerate(event.recordings):
+        if entry.station not in event.settings.left_out:
+            recording = formats.read(files, entry.file, entry.member)
+            records.append(prepare_one(index, entry, event.line, recording))
+            wiring_us.append(recording.delay_us)
+    return _with_wiring_delays(records, wiring_us)
+
+
+def _with_wiring_delays(records: list[Record], wiring_us: list[float | None]) -> tuple[Record, ...]:
+    """Only differences of delay move a location, so the files' own are used only if every wave record has one."""
+    fast = {at: delay_us for at, delay_us in enumerate(wiring_us) if records[at].rate_hz >= SLOWEST_WAVE_RATE_HZ}
+    is_given = any(records[at].delay_us or records[at].entry.delay_us is not None for at in fast)
+    if is_given or None in fast.values():
+        return tuple(records)
+    return tuple(replace(each, delay_us=fast.get(at) or each.delay_us) for at, each in enumerate(records))
 
 
 def prepare_one(index: int, entry: RecordingEntry, line: Line, recording: Recording) -> Record:
@@ -51,7 +61,7 @@ def _record(index: int, entry: RecordingEntry, line: Line, recording: Recording)
     terms, role_warnings = wire(recording, entry.channels, line.system)
     frequency_hz = recording.frequency_hz if line.frequency_hz is None else line.frequency_hz
     frequency_hz = 0.0 if line.system == "dc" else frequency_hz
-    values = {term.channel.name: _values(term) for each in terms.values() for term in each}
+    values = {term.channel.name: term.channel.values() for each in terms.values() for term in each}
     grid, grid_warnings = _grid(recording, recording.rate_hz, values, frequency_hz)
     skews_us, skew_warnings = _skews_us(terms, recording.rate_hz)
     # What all channels share is a shift of the start, and needs no interpolation.
@@ -83,12 +93,6 @@ def _record(index: int, entry: RecordingEntry, line: Line, recording: Recording)
     )
 
 
-def _values(term: Term) -> Floats:
-    values = term.channel.values()
-    values[np.abs(values) > LARGEST_VALUE] = np.nan
-    return values
-
-
 def _sum(terms: tuple[Term, ...], values: Mapping[str, Floats]) -> Floats:
     total = terms[0].factor * values[terms[0].channel.name]
     for term in terms[1:]:
@@ -115,7 +119,7 @@ def _grid(
         )
     if lost := int(np.count_nonzero(~valid[grid.kept])):
         warnings.append(f"{lost:,} missing sample(s) were filled in from their neighbours.")
-    if grid.source_s is not None and np.diff(grid.source_s).max() * grid.rate_hz > 1.2:
+    if grid.source_s is not None and np.diff(grid.source_s).max() * grid.rate_hz > 1.5:
         warnings.append(f"Its samples are unevenly spaced, and were interpolated to {grid.rate_hz:.6g} Hz.")
     return grid, warnings
 

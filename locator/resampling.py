@@ -66,7 +66,7 @@ def _grid(kept: slice, times_s: Floats) -> Grid:
     if np.abs(source_s / mean_step_s - np.arange(len(source_s))).max() <= EVEN_SAMPLES:
         return Grid(kept, float(times_s[0]), float(f"{1 / mean_step_s:.12g}"), len(source_s), None)
     steps_s = np.diff(source_s)
-    fast = steps_s <= 1.2 * _finest_step_s(steps_s)
+    fast = steps_s <= 1.02 * _finest_step_s(steps_s)
     step_s = max(float(steps_s[fast].mean()), mean_step_s / LONGEST_BRIDGE_STEPS)
     return Grid(kept, float(times_s[0]), float(f"{1 / step_s:.12g}"), int(source_s[-1] / step_s + 1e-6) + 1, source_s)
 

@@ -26,9 +26,9 @@ def is_archive(name: str, data: bytes) -> bool:
 class Archive(Mapping[str, bytes]):
     """Members by path. Those of an inner archive stand under its name, as in a folder."""
 
-    def __init__(self, data: bytes) -> None:
+    def __init__(self, data: bytes, already_unpacked_bytes: int = 0) -> None:
         self._members: dict[str, tuple[zipfile.ZipFile, zipfile.ZipInfo]] = {}
-        self._unpacked_bytes = 0
+        self.unpacked_bytes = already_unpacked_bytes
         self._list(data, "", level=1)
 
     def __getitem__(self, name: str) -> bytes:
@@ -54,8 +54,8 @@ class Archive(Mapping[str, bytes]):
             archive = zipfile.ZipFile(io.BytesIO(data))
         except ZIP_ERRORS as error:
             raise InputError(DAMAGED) from error
-        self._unpacked_bytes += sum(member.file_size for member in archive.infolist())
-        limits.check_size(self._unpacked_bytes)
+        self.unpacked_bytes += sum(member.file_size for member in archive.infolist())
+        limits.check_size(self.unpacked_bytes)
         for member in archive.infolist():
             name = prefix + _name(member)
             if name.endswith("/") or is_clutter(name):
@@ -85,7 +85,11 @@ def _check(member: zipfile.ZipInfo) -> None:
     # The other methods cannot be stopped at the declared size.
     if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
         raise InputError("The archive is packed by an unusual method. Unpack it and send the files, or a plain zip.")
-    if member.file_size > max(HARMLESS_BYTES, limits.MOST_PACKING_RATIO * member.compress_size):
+    check_packing(member.file_size, member.compress_size)
+
+
+def check_packing(unpacked_bytes: int, packed_bytes: int) -> None:
+    if unpacked_bytes > max(HARMLESS_BYTES, limits.MOST_PACKING_RATIO * packed_bytes):
         raise InputError(
             f"It would unpack to over {limits.MOST_PACKING_RATIO} times its size, which no recording does. "
             "Check that it is the right file."

@@ -14,8 +14,8 @@ MOST_ARCHIVE_MEMBERS = 5_000
 MOST_ARCHIVE_LEVELS = 2
 # Measured samples pack 3 to 50 times. Only filler comes near the 1,032 times that deflate allows.
 MOST_PACKING_RATIO = 500
-# A spreadsheet's cells are read one by one, so this is about a minute's work.
-MOST_SHEET_CELLS = 10_000_000
+# Workbooks, and tables with text among the numbers, are read cell by cell: this is about a minute's work.
+MOST_CELLS = 10_000_000
 
 
 def check_count(count: int, most: int, what: str) -> None:

@@ -1,5 +1,6 @@
 """File names as labels. They may hold folders, commas, several dots and any script, and are never opened."""
 
+import re
 import unicodedata
 from collections.abc import Iterable
 
@@ -24,6 +25,11 @@ def stem(name: str) -> str:
 def folded(name: str) -> str:
     """A name as file systems that ignore case and accent composition see it."""
     return unicodedata.normalize("NFC", name).replace("\\", "/").casefold()
+
+
+def family(name: str) -> str:
+    """What the files of one recording share: all but the extension, and the number that ends a PSCAD part."""
+    return re.sub(r"_\d{2,3}$", "", folded(stem(name))) if suffix(name) == "out" else folded(stem(name))
 
 
 def sibling(name: str, extension: str, names: Iterable[str]) -> str | None:

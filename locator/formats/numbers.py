@@ -1,7 +1,6 @@
 """Rows of numbers in text, read at numpy's speed where they are clean and patiently where they are not."""
 
 import io
-import re
 import warnings
 from collections import Counter
 from collections.abc import Iterator
@@ -77,8 +76,6 @@ def _load(block: bytes, delimiter: str | None, width: int) -> Numbers | None:
 
 def _tidy(block: bytes, delimiter: str | None) -> bytes:
     """Without padding, quotes, blank rows and Fortran's exponents, and with "nan" in each empty cell."""
-    if delimiter == "," and b'"' in block:
-        block = re.sub(rb'"([^",\n]*),([^",\n]*)"(?=[,\r\n]|$)', rb"\1.\2", block)
     block = block.translate(bytes.maketrans(b"Dd\r", b"ee\n"), b'\x1a\x00"' + (b" " if delimiter else b""))
     mark = (delimiter or " ").encode()
     block = b"\n".join(row for row in block.split(b"\n") if row.strip(mark + b" \t"))

@@ -20,6 +20,7 @@ SAME_RATE = 0.05
 EVEN_SAMPLES = 0.01
 # Stands for a pause whose length the stamps do not tell. It need only be too long to be bridged.
 UNKNOWN_PAUSE_S = 1.0
+MOST_PAUSES = 10_000
 
 
 def from_rates(segments: Sequence[Segment], stamps: Numbers, tick_s: float) -> Sampling:
@@ -43,19 +44,17 @@ def _pauses(
     """The true length of each step that the stamps show to be a pause, by its index."""
     with np.errstate(all="ignore"):
         ticks = np.subtract(stamps[1:], stamps[:-1], dtype=np.float64)
+        ticks[np.abs(ticks) > 1e18] = np.nan
     scale = _stamp_scale(ticks[:10_000], steps_s[:10_000], tick_s)
     if scale is None:
         return {}, ()
     warnings: tuple[str, ...] = ()
-    if (
-        abs(math.log10(scale) - round(math.log10(scale))) > SAME_RATE
-        and abs(scale * tick_s / steps_s[0] - 1) > SAME_RATE
-    ):
-        if abs(math.log10(scale * tick_s) - round(math.log10(scale * tick_s))) > SAME_RATE:
-            warnings += (
-                f"Its time stamps imply {scale / steps_s[0]:.6g} Hz, but it states {1 / steps_s[0]:.6g} Hz. "
-                "The stated rate was used; check it against the recorder's settings.",
-            )
+    # Stamps in a wrong decimal unit, with or without their multiplier, or that count samples, say nothing of the rate.
+    if not (_is_decade(scale) or _is_decade(scale * tick_s) or abs(scale * tick_s / steps_s[0] - 1) < SAME_RATE):
+        warnings += (
+            f"Its time stamps imply {scale / steps_s[0]:.6g} Hz, but it states {1 / steps_s[0]:.6g} Hz. "
+            "The stated rate was used; check it against the recorder's settings.",
+        )
     tick_s *= scale
     slack = 1.5 * _resolution(ticks[:10_000])
     expected = steps_s / tick_s
@@ -63,7 +62,7 @@ def _pauses(
     if len(odd) > len(ticks) / 10 + 1:
         return {}, warnings
     pauses_s = {}
-    for at in _without_spikes(odd, ticks - expected):
+    for at in _without_spikes(odd, ticks[odd] - expected[odd])[:MOST_PAUSES]:
         # Makers differ on which rate sets the step between two segments.
         either = expected[max(at - 1, 0) : at + 1] if at in joints else expected[at : at + 1]
         if any(np.any(np.abs(ticks[at] + wrap - either) <= np.maximum(0.6 * either, slack)) for wrap in (0, *WRAPS)):
@@ -83,15 +82,18 @@ def _pauses(
 
 def _stamp_scale(ticks: Floats, steps_s: Floats, tick_s: float) -> float | None:
     """What the stamps' stated unit must be multiplied by to fit the rates. None if they do not advance."""
-    forward = ticks[(ticks > 0) & (ticks < 1e18)]
+    forward = ticks[ticks > 0]
     if len(forward) < 2:
         return None
     regular = (ticks >= 0) & (ticks <= 1.5 * np.median(forward) + 1)
     scale = float(steps_s[regular].sum() / ticks[regular].sum() / tick_s)
     if not 1e-15 < scale < 1e15:
         return None
-    decade = 10.0 ** round(math.log10(scale))
-    return decade if abs(scale / decade - 1) < SAME_RATE else scale
+    return 10.0 ** round(math.log10(scale)) if _is_decade(scale) else scale
+
+
+def _is_decade(number: float) -> bool:
+    return abs(number / 10.0 ** round(math.log10(number)) - 1) < SAME_RATE
 
 
 def _resolution(ticks: Floats) -> float:
@@ -101,12 +103,12 @@ def _resolution(ticks: Floats) -> float:
 
 def _without_spikes(odd: Numbers, excess: Floats) -> list[int]:
     """The odd steps, less those into and out of a single wrong stamp."""
-    cancels = (np.diff(odd) == 1) & (np.abs(excess[odd[1:]] + excess[odd[:-1]]) < 0.5 * np.abs(excess[odd[1:]]))
+    cancels = (np.diff(odd) == 1) & (np.abs(excess[1:] + excess[:-1]) < 0.5 * np.abs(excess[1:]))
     spiked = np.concatenate((odd[1:][cancels], odd[:-1][cancels]))
     return [int(at) for at in np.setdiff1d(odd, spiked)]
 
 
-def from_times(times: Numbers, tick_s: float, resolution: float | None = None) -> Sampling:
+def from_times(times: Numbers, tick_s: float, resolution: float) -> Sampling:
     """Sampling from each sample's time, in ticks that may be rounded to `resolution`. Useless times give no rate."""
     with np.errstate(all="ignore"):
         ticks = np.asarray(times, dtype=np.float64)
@@ -124,7 +126,9 @@ def from_times(times: Numbers, tick_s: float, resolution: float | None = None) -
     mean_step = elapsed[-1] / len(steps)
     if not RATES_HZ[0] < 1 / max(mean_step * tick_s, 1e-300) < RATES_HZ[1]:
         return Sampling(None)
-    grain = max(resolution or 0.0, usual if np.mean(steps == 0) > 0.01 else 0.0)
+    # Rounding shows in many steps. Where nearly all are equal, an odd one is a lost sample.
+    is_rounded = np.mean(np.abs(steps - usual) > usual / 4) > 0.01 or resolution < usual / 4
+    grain = max(resolution * is_rounded, usual if np.mean(steps == 0) > 0.01 else 0.0)
     counted = np.arange(len(elapsed))
     if np.abs(elapsed - mean_step * counted).max() <= max(EVEN_SAMPLES * mean_step, 1.01 * grain):
         centred = counted - counted.mean()

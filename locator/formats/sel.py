@@ -4,6 +4,7 @@ import math
 import re
 from dataclasses import replace
 
+from locator.formats.text import number_or_none
 from locator.recording import Recording
 
 # Signals cross control cable at about 0.7 of the speed of light.
@@ -14,22 +15,19 @@ IRIG_ERROR_US = 500.0
 
 
 def with_settings(recording: Recording, text: str) -> Recording:
-    """The recording with the line's current inputs, the wiring's delay and the clock's state, where stated."""
-    cable = re.search(r"Secondary Cable Length in Meters[^:\n]{0,20}: *(\d{1,4}(\.\d+)?)", text)
-    terminals = _line_terminals(text)
+    """The recording with the line's inputs, the wiring's delay and the clock's state, where they are stated."""
+    names = [channel.name for channel in recording.channels]
+    # A channel named IA is the line's current as the relay itself has made it up.
+    terminals = "" if "IA" in names else _line_terminals(text)
     return replace(
         recording,
-        line_channels=tuple(
-            channel.name
-            for channel in recording.channels
-            if terminals and re.fullmatch(rf"(TW)?I[ABC][{terminals}]", channel.name)
-        ),
-        delay_us=float(cable[1]) / CONTROL_CABLE_M_PER_US if cable else None,
+        line_channels=tuple(name for name in names if terminals and re.fullmatch(rf"(TW)?I[ABC][{terminals}]", name)),
+        delay_us=_wiring_delay_us(text),
         clock=replace(recording.clock, error_us=max(recording.clock.error_us, _clock_error_us(text))),
     )
 
 
-def setting(text: str, name: str) -> str | None:
+def _setting(text: str, name: str) -> str | None:
     """The first value of a setting, written NAME := value, NAME : value, NAME = value or "NAME",value."""
     match = re.search(rf'\b{name}"? {{0,12}}(?::=|[:=,]) {{0,12}}"?([\w.+-]+)', text)
     return match[1].upper() if match else None
@@ -37,9 +35,16 @@ def setting(text: str, name: str) -> str | None:
 
 def _line_terminals(text: str) -> str:
     """Which of the current inputs W and X add up to the line's current."""
-    if setting(text, "TWIW") or setting(text, "TWIX"):
-        return "".join(terminal for terminal in "WX" if setting(text, f"TWI{terminal}") == "1")
-    return {"IW": "W", "IX": "X", "COMB": "WX"}.get(setting(text, "LINEI") or "", "")
+    if _setting(text, "TWIW") or _setting(text, "TWIX"):
+        return "".join(terminal for terminal in "WX" if _setting(text, f"TWI{terminal}") == "1")
+    return {"IW": "W", "IX": "X", "COMB": "WX"}.get(_setting(text, "LINEI") or "", "")
+
+
+def _wiring_delay_us(text: str) -> float | None:
+    if cable := re.search(r"Secondary Cable Length in Meters[^:\n]{0,20}: *(\d{1,4}(\.\d+)?)", text):
+        return float(cable[1]) / CONTROL_CABLE_M_PER_US
+    stated_us = number_or_none(_setting(text, "TWCPT") or "")
+    return stated_us if stated_us and 0 < stated_us < 100 else None
 
 
 def _clock_error_us(text: str) -> float:

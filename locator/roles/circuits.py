@@ -1,10 +1,10 @@
 """The circuits in a recording: each a set of voltages, currents or wave channels that could be the line's."""
 
-import os
 import re
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from itertools import takewhile
 from typing import TYPE_CHECKING, Literal, cast
 
 from locator.recording import Recording
@@ -74,18 +74,30 @@ def _circuit(group: Group, recording: Recording) -> Circuit:
 
 
 def _joint_name(names: list[str]) -> str:
-    """ "Line 1 IA, IB, IC": what the names share is written once."""
-    shared = re.sub(r"[^ _:-]*$", "", os.path.commonprefix(names)) if len(names) > 1 else ""  # noqa: RUF071
-    return shared + ", ".join(name.removeprefix(shared) for name in names)
+    """What the names share is written once, as in "Line 1 IA, IB, IC" or "IA, IB, IC North"."""
+    if len(names) == 1:
+        return names[0]
+    before = _shared_words(names)
+    after = _shared_words([name.removeprefix(before)[::-1] for name in names])[::-1]
+    return before + ", ".join(name.removeprefix(before).removesuffix(after) for name in names) + after
+
+
+def _shared_words(names: list[str]) -> str:
+    shared = "".join(letters[0] for letters in takewhile(lambda each: len(set(each)) == 1, zip(*names, strict=False)))
+    return shared[: max(shared.rfind(separator) for separator in " _:-") + 1]
 
 
 def _breaker_sums(circuits: list[Circuit]) -> list[Circuit]:
     """In a ring or breaker-and-a-half bay, the line's current is that of two breakers together."""
     currents = {circuit.names[0].upper(): circuit for circuit in circuits if circuit.kind == "I"}
+    banks = [name for name in currents if re.fullmatch(r"[A-Z][15] ?- ?IA", name)]
     sums = []
     for name, first in currents.items():
         partner = re.sub(r"(?<=IA)W$", "X", name)
         partner = re.sub(r"((?:CB|BKR?|BRK|BREAKER|CT|Q|В)[ _-]?)1(?!\d)", r"\g<1>2", partner)
+        # A GE relay with two banks of current inputs names them by their slots, as in F1-IA and M1-IA.
+        if len(banks) == 2 and name == banks[0]:
+            partner = banks[1]
         second = currents.get(partner)
         if second and second is not first and first.channels.keys() == second.channels.keys():
             channels = {role: names + second.channels[role] for role, names in first.channels.items()}

@@ -18,13 +18,15 @@ QUANTITY_WORDS: dict[Quantity, re.Pattern[str]] = {
 }
 # A quantity's symbol before a phase or a pole: IA, U_L1, TWIAW, Vdc.
 SYMBOL = re.compile(rf"{WORD_START}(?:TW|LINE|BUS)?([IVU])[ _.(-]?(?:(?:L|PH)?[ABCRSTYPN123+-]|D[CL]?|$|[ _:])")
+# Simulators start a name with the symbol: ATP's vBusa, PSCAD's Isend:1 and Ea.
+SIMULATED = re.compile(r"^([vi](?=[A-Z])|[IVE](?=\w*:[123]$|[a-z]*_?[abc]$))")
 NOT_INSTANTANEOUS = re.compile(
     rf"RMS|{WORD_START}(MAG|MAGNITUDE|ANG|ANGLE|THD|FREQ|FREQUENCY|PHASOR|HARM|SEQ|MAX|MIN|AVG|EFF){WORD_END}"
     r"|有效值|幅值|相角|频率|ДЕЙCТB|УГОЛ|МОДУЛЬ"
 )
 BETWEEN_PHASES = re.compile(
-    rf"{WORD_START}[VU][ _]?(AB|BC|CA|BA|CB|AC(?=[ _]|$)(?<=U..)|RS|ST|TR|RY|YB|L?(12|23|31|21|32|13)(?!\d)|L[123]-?L[123]|[ABC]-[ABC])"
-    rf"{WORD_END}|{WORD_START}(AB|BC|CA)(?=相)"
+    rf"{WORD_START}(?:[VU][ _]?(?:AB|BC|CA|BA|CB|RS|ST|TR|RY|YB|L?(?:12|23|31|21|32|13)(?!\d)|L[123]-?L[123]"
+    rf"|[ABC]-[ABC])|UAC|(?:AB|BC|CA)(?=相)){WORD_END}"
 )
 PHASE_FIELDS = {
     "A": re.compile(r"(PHASE|PH|FASE)? ?[IVU]?(A|L1|R)-?[NGE相]?"),
@@ -53,23 +55,26 @@ def capitals(text: str) -> str:
 def label_of(index: int, channel: Channel) -> Label | None:
     """None for a channel that is no instantaneous voltage to earth or current."""
     text, phase_field = capitals(channel.name), capitals(channel.phase)
+    circuit_field = capitals(channel.circuit)
+    # A line's abbreviation may be any word, such as ANG or MIN.
+    own = text.replace(circuit_field, " ") if len(circuit_field) > 2 and circuit_field != text else text
     # GE relays put an underscore in the phase field of every computed channel.
-    if is_other_unit(channel.unit) or NOT_INSTANTANEOUS.search(text) or phase_field == "_":
+    if is_other_unit(channel.unit) or NOT_INSTANTANEOUS.search(own) or phase_field == "_":
         return None
-    if BETWEEN_PHASES.search(text) or phase_field in ("AB", "BC", "CA"):
+    if BETWEEN_PHASES.search(own) or phase_field in ("AB", "BC", "CA"):
         return None
-    return Label(index, text, _quantity(text, channel.unit), phase_field, capitals(channel.circuit))
+    return Label(index, text, _quantity(text, channel), phase_field, circuit_field)
 
 
-def _quantity(text: str, unit_text: str) -> Quantity | None:
+def _quantity(text: str, channel: Channel) -> Quantity | None:
     """The unit decides, except against a bare name such as IA: some writers give every channel one unit."""
-    unit = electrical_unit(unit_text)
+    unit = electrical_unit(channel.unit)
     if unit and not re.fullmatch(r"[IVU]L?[ABC]|[IVU]L[123]", text):
         return unit.quantity
     for quantity, words in QUANTITY_WORDS.items():
         if words.search(text):
             return quantity
-    symbols = SYMBOL.findall(text)
-    if symbols:
-        return "I" if symbols[-1] == "I" else "V"
-    return None
+    symbols = SYMBOL.findall(text) or SIMULATED.findall(channel.name[:LONGEST_NAME])
+    if not symbols:
+        return None
+    return "I" if symbols[-1].upper() == "I" else "V"

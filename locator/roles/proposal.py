@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from locator.arrays import Floats
 from locator.formats.units import electrical_unit
 from locator.recording import Channel, Recording
 from locator.roles.circuits import Circuit, Kind, circuits_of
@@ -18,9 +19,13 @@ if TYPE_CHECKING:
     from locator.line import System
 
 KIND_WORDS: dict[Kind, str] = {"I": "currents", "V": "voltages", "W": "wave channels"}
-# An input with nothing on it shows noise of well under this share of a connected one's swing.
-IDLE_SHARE = 0.02
-# Copies of the far end's signals, computed quantities, spare inputs and other plant.
+# An input with nothing on it shows noise or crosstalk: a small share of a connected one's swing, and few steps of its
+# converter. A lightly loaded line is as small beside a faulted one, but smooth and finely resolved.
+IDLE_SHARE = 0.05
+IDLE_STEPS = 16
+# A later circuit is preferred to an earlier one only if the event disturbs it this much more.
+CLEARLY_MORE = 1.25
+# Copies of the far end's signals, computed quantities, spare inputs and reactors.
 NOT_THE_LINE = re.compile(
     rf"{WORD_START}(REM\d?|REMOTE|DIFF?|BIAS|RESTR\w*|SPARE|RESERVA?|UNUSED|REAT\w*|REACTOR|SYNC\w*|D[IV]Z?[ABC]"
     rf"|[IV][ABC]R\d?|DI[ABC]|I[ABC]RST|I[ABC]L|IDL[123]){WORD_END}|对侧|同步|备用|差流|РЕЗЕРB|ДИФ"
@@ -56,6 +61,8 @@ def propose(recording: Recording, system: "System | None" = None) -> Proposal:
                 f"It holds {len(rivals)} sets of {words} that could be the line's, and “{best.name}” was taken, "
                 f"{reason}. Confirm it or choose another."
             )
+        elif _is_foreign(best):
+            doubts[kind] = f"Its only {words}, “{best.name}”, are named as if they were not this end's. Confirm them."
     return Proposal(circuits, tuple(chosen), doubts)
 
 
@@ -67,19 +74,39 @@ def _rivals(circuits: list[Circuit], recording: Recording, by_name: Mapping[str,
         return circuits
     most_phases = max(len(circuit.channels) for circuit in circuits)
     circuits = [circuit for circuit in circuits if len(circuit.channels) == most_phases]
-    circuits = [each for each in circuits if not NOT_THE_LINE.search(capitals(each.names[0]))] or circuits
+    circuits = [circuit for circuit in circuits if not _is_foreign(circuit)] or circuits
     swings = {name: _swing(by_name[name]) for circuit in circuits for name in circuit.names}
-    least_live = IDLE_SHARE * max(swings.values())
-    circuits = [circuit for circuit in circuits if _is_live(circuit, swings, least_live)] or circuits[:1]
+    small = IDLE_SHARE * max(swings.values())
+    idle = {name for name, swing in swings.items() if swing <= small and _is_noise(by_name[name])}
+    circuits = [circuit for circuit in circuits if _is_live(circuit, idle)] or circuits[:1]
+    circuits = [circuit for circuit in circuits if not _is_magnitude(circuit, by_name)] or circuits
+    # SEL relays take the line's voltage on their Y inputs, and the busbar's for synchronising on Z.
+    circuits = [circuit for circuit in circuits if circuit.names[0] != "VAZ"] or circuits
     # A relay that records IA beside IAW and IAX has itself added up the line's current.
     totals = [each for each in circuits if re.fullmatch(r"[IV]A", each.names[0]) and f"{each.names[0]}W" in by_name]
     return totals or circuits
 
 
-def _is_live(circuit: Circuit, swings: Mapping[str, float], least: float) -> bool:
+def _is_foreign(circuit: Circuit) -> bool:
+    return NOT_THE_LINE.search(capitals(circuit.names[0])) is not None
+
+
+def _is_live(circuit: Circuit, idle: set[str]) -> bool:
     """Whether a signal is on the circuit, and on both parts of a sum."""
-    parts = zip(*circuit.channels.values(), strict=True)
-    return all(max(swings[name] for name in part) > least for part in parts)
+    return not any(idle.issuperset(part) for part in zip(*circuit.channels.values(), strict=True))
+
+
+def _is_noise(channel: Channel) -> bool:
+    values = _primary(channel)
+    steps = np.abs(np.diff(values))
+    if not steps.any():
+        return True
+    return bool(np.ptp(values) <= IDLE_STEPS * steps[steps > 0].min() or steps.mean() > 0.7 * values.std())
+
+
+def _is_magnitude(circuit: Circuit, by_name: Mapping[str, Channel]) -> bool:
+    """Three phases that are never negative are rms values, whatever their names."""
+    return len(circuit.channels) == 3 and all(_primary(by_name[name]).min() >= 0 for name in circuit.names)
 
 
 def _best(rivals: list[Circuit], chosen: list[Circuit], by_name: Mapping[str, Channel]) -> tuple[Circuit, str]:
@@ -93,7 +120,11 @@ def _best(rivals: list[Circuit], chosen: list[Circuit], by_name: Mapping[str, Ch
     if rivals[0].kind == "V":
         return rivals[0], "as the first in the file"
     # The faulted line carries the sum of what the others feed in, so its current changes most.
-    return max(rivals, key=lambda each: _disturbance(each, by_name)), "as the one that the event disturbs most"
+    disturbances = [_disturbance(each, by_name) for each in rivals]
+    best = next(
+        each for each, size in zip(rivals, disturbances, strict=True) if CLEARLY_MORE * size >= max(disturbances)
+    )
+    return best, "as the first of those that the event disturbs most"
 
 
 def _description(circuit: Circuit, by_name: Mapping[str, Channel]) -> str:
@@ -101,22 +132,17 @@ def _description(circuit: Circuit, by_name: Mapping[str, Channel]) -> str:
     return capitals(f"{channel.name} {channel.circuit}")
 
 
-def _scale(channel: Channel) -> float:
+def _primary(channel: Channel) -> Floats:
+    """The channel's values, with lost ones as zero."""
     unit = electrical_unit(channel.unit)
-    return (unit.factor if unit else 1.0) * (channel.ratio or 1.0)
+    return np.nan_to_num(channel.values()) * (unit.factor if unit else 1.0) * (channel.ratio or 1.0)
 
 
 def _swing(channel: Channel) -> float:
-    values = channel.values()
-    with np.errstate(all="ignore"):
-        return float(np.nan_to_num((np.fmax.reduce(values) - np.fmin.reduce(values)) * _scale(channel)))
+    return float(np.ptp(_primary(channel)))
 
 
 def _disturbance(circuit: Circuit, by_name: Mapping[str, Channel]) -> float:
     """How far the largest phase's swing grows beyond that at the record's start."""
-    growths = []
-    for names in circuit.channels.values():
-        with np.errstate(all="ignore"):
-            values = np.nan_to_num(np.sum([by_name[name].values() * _scale(by_name[name]) for name in names], axis=0))
-            growths.append(float(np.ptp(values) - np.ptp(values[: len(values) // 50 + 1])))
-    return max(growths)
+    phases = (np.sum([_primary(by_name[name]) for name in names], axis=0) for names in circuit.channels.values())
+    return max(float(np.ptp(values) - np.ptp(values[: len(values) // 50 + 1])) for values in phases)

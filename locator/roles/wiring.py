@@ -46,7 +46,7 @@ def wire(recording: Recording, overrides: Overrides, system: System) -> tuple[di
             terms[role] = tuple(Term(channel, sign * _factor(role, channel)) for channel, sign in signed)
     if not terms:
         raise InputError(
-            f"No channel is known as a voltage or current of the line. Give roles to its channels ({_listed(recording)})."
+            f"No channel is known as a voltage or current of the line. Give roles to some of {_listed(recording)}."
         )
     return dict(sorted(terms.items())), warnings + _scale_warnings(terms)
 

@@ -77,7 +77,7 @@ def parse_config(text: str) -> Config:
     rate_lines = tail[: dated if dated is not None else typed]
     dates = tail[dated:typed][:2] if dated is not None else []
     ending = tail[typed + 1 :] if typed is not None else []
-    clock, trigger_s, warnings = _clock(dates, revision, ending[1:])
+    clock, trigger_s, warnings = _clock(dates, _is_month_first(revision, analog_lines[0], dates), ending[1:])
     segments, declared_samples = _segments(rate_lines[1:])
     frequency_hz = (_number(rate_lines[0].split(",")[0]) if rate_lines else None) or 0.0
     multiplier = _number(ending[0]) if ending else None
@@ -193,11 +193,16 @@ def _segments(lines: list[str]) -> tuple[tuple[Segment, ...], int]:
     return tuple(segments) if usable else (), declared
 
 
-def _clock(dates: list[str], revision: str, codes: list[str]) -> tuple[Clock, float | None, tuple[str, ...]]:
+def _is_month_first(revision: str, analog_line: str, dates: list[str]) -> bool:
+    """1991 wrote mm/dd/yy and later revisions dd/mm/yyyy. Some later writers only leave out the revision's year."""
+    date = "".join(dates[:1])
+    is_later = analog_line.count(",") >= FIELDS_1999 - 1 and re.match(r"\d+\D+\d+\D+\d{4}", date)
+    return revision == "1991" and not is_later and not re.match(r"\d+\.", date)
+
+
+def _clock(dates: list[str], month_first: bool, codes: list[str]) -> tuple[Clock, float | None, tuple[str, ...]]:
     """The clock, the trigger's time from the first sample, and what is wrong with them."""
     first, second = [*dates, "", ""][:2]
-    # 1991 wrote mm/dd/yy, and later revisions dd/mm/yyyy. Writers that mix them keep each form whole.
-    month_first = revision == "1991" and not re.match(r"\d+\D+\d+\D+\d{4}|\d+\.", first)
     start, trigger = (parse_clock(text, month_first=month_first) for text in (first, second))
     if start.start_ns is None:
         return Clock(), None, (f"Its start time {first[:40]!r} is no date, so its clock cannot be used.",)
