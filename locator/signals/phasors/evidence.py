@@ -4,7 +4,16 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from locator.analysis import Window
-from locator.findings import Diagnosis
+from locator.findings import Diagnosis, Skipped
+from locator.signals.phasors.explaining import Explanation
+from locator.signals.phasors.reach import Sight
+
+NEEDS_ONE_END = Skipped(
+    "needs three voltages and three currents at one station, over a cycle of the fault or typed as phasors"
+)
+NEEDS_TWO_ENDS = Skipped(
+    "needs three voltages and three currents on each side of the fault, over a cycle of it or typed as phasors"
+)
 
 
 @dataclass(frozen=True)
@@ -14,3 +23,11 @@ class PhasorEvidence:
     diagnosis: Diagnosis = field(default_factory=Diagnosis)
     inception_us: Mapping[int, float] = field(default_factory=dict)
     windows: Mapping[int, tuple[Window, ...]] = field(default_factory=dict)
+    # The stations on each side of the fault, checked and fitted to each other.
+    two_ends: Explanation | Skipped = NEEDS_TWO_ENDS
+    # The stations that face the fault.
+    sights: tuple[Sight, ...] | Skipped = NEEDS_ONE_END
+
+    @classmethod
+    def without_location(cls, diagnosis: Diagnosis, why: Skipped) -> "PhasorEvidence":
+        return cls(diagnosis, two_ends=why, sights=why)

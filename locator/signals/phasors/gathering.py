@@ -1,12 +1,155 @@
 """From an event's records and typed phasors to its phasor evidence."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
 
+import numpy as np
+
+from locator.analysis import Window
 from locator.event import Event
+from locator.findings import Diagnosis, Skipped
+from locator.line import Line
+from locator.network.chain import Chain
+from locator.network.doubts import Doubts
+from locator.network.sequences import size
 from locator.record import Record
 from locator.route import Route
+from locator.signals.phasors.diagnosis import diagnose
+from locator.signals.phasors.disturbance import shows_fault
 from locator.signals.phasors.evidence import PhasorEvidence
+from locator.signals.phasors.fault_type import EARTH_SHARE_AT_STATION, type_of_current
+from locator.signals.phasors.measuring import Reading, measure, typed_terminals
+from locator.signals.phasors.pairing import check_pair, same_record
+from locator.signals.phasors.sampling import FREQUENCY_BAND, GRID_FREQUENCIES_HZ, waveform_of
+from locator.signals.phasors.span import Span
+from locator.signals.phasors.terminal import Source, Terminal
+from locator.signals.phasors.timeline import timeline_of
+from locator.signals.phasors.wiring import check_station
+
+# A station whose current stays below this share of the others' has its breaker open.
+OPEN_BREAKER_SHARE = 1e-3
+# Currents alone name a fault's type when they step by this share of the load.
+LEAST_TYPED_STEP = 0.2
 
 
 def gather(event: Event, route: Route, records: Sequence[Record]) -> PhasorEvidence:
-    return PhasorEvidence()
+    line = route.line
+    if line.system != "ac3" or event.kind not in ("fault", "energisation"):
+        return PhasorEvidence.without_location(Diagnosis(), Skipped("needs a live three-phase line"))
+    waveforms = [(record, waveform_of(record)) for record in records]
+    readings = [Reading(record, waveform, timeline_of(waveform)) for record, waveform in waveforms if waveform]
+    chosen = _one_for_each_station(readings)
+    measured, warnings = measure(line, chosen)
+    rated_hz = _rated_hz(line, chosen, warnings)
+    complete = [terminal for terminal in measured if terminal.during.any(axis=1).all()]
+    typed = typed_terminals(event, rated_hz)
+    # Typed phasors replace a station's record, since the user gave them on purpose.
+    terminals = sorted({terminal.km: terminal for terminal in (*complete, *typed)}.values(), key=lambda each: each.km)
+    evidence = _weigh(line, rated_hz, terminals, warnings) if terminals else _from_currents(measured)
+    return replace(
+        evidence,
+        diagnosis=replace(evidence.diagnosis, warnings=(*warnings, *evidence.diagnosis.warnings)),
+        inception_us={
+            reading.record.index: 1e6 * reading.waveform.seconds(reading.timeline.onset - 0.5)
+            for reading in readings
+            if reading.timeline.onset is not None and reading.follows_onset
+        },
+        windows={source.recording: _windows(source) for terminal in terminals if (source := terminal.source)},
+    )
+
+
+def _one_for_each_station(readings: Sequence[Reading]) -> list[Reading]:
+    """The record with voltages and currents, the user's window, a disturbance and the most of it, in that order."""
+
+    def merit(reading: Reading) -> tuple[bool, bool, bool, float]:
+        set_by_user = reading.record.entry.window_ms is not None
+        return reading.complete, set_by_user, reading.follows_onset, reading.cycles
+
+    return list({reading.record.station.name: reading for reading in sorted(readings, key=merit)}.values())
+
+
+def _rated_hz(line: Line, readings: Sequence[Reading], warnings: list[str]) -> float:
+    """The frequency at which the line's reactances hold."""
+    if not readings:
+        return line.frequency_hz or GRID_FREQUENCIES_HZ[0]
+    stated_hz, measured_hz = line.frequency_hz or readings[0].record.frequency_hz, readings[0].waveform.frequency_hz
+    if abs(measured_hz - stated_hz) < FREQUENCY_BAND * stated_hz:
+        return stated_hz
+    grid_hz = min(GRID_FREQUENCIES_HZ, key=lambda hz: abs(hz - measured_hz))
+    if line.frequency_hz:
+        warnings.append(
+            f"The recordings are at {grid_hz:g} Hz and the line is stated at {stated_hz:g} Hz. Its reactances were "
+            f"taken as those at {grid_hz:g} Hz. Correct the line's frequency, or check that this is the right line."
+        )
+    return grid_hz
+
+
+def _weigh(line: Line, rated_hz: float, terminals: list[Terminal], warnings: list[str]) -> PhasorEvidence:
+    for first, second in pairwise(terminals):
+        if same_record(first, second):
+            warning = (
+                f"{first.name} and {second.name} have the same record or phasors. Give each station its own, or leave "
+                "out the station that has none."
+            )
+            why = Skipped("finds the same record at two stations", warning)
+            return PhasorEvidence.without_location(Diagnosis(warnings=(warning,)), why)
+    actual_hz = float(np.median([terminal.frequency_hz for terminal in terminals]))
+    chain = Chain.of(line, rated_hz, actual_hz if abs(actual_hz / rated_hz - 1) < FREQUENCY_BAND else rated_hz)
+    checked = []
+    for terminal in terminals:
+        corrected, found = check_station(line, terminal)
+        checked += [corrected] if corrected else []
+        warnings += found
+    terminals = _witnesses(line, chain, checked, warnings)
+    if not terminals:
+        return PhasorEvidence()
+    for index in range(len(terminals) - 1):
+        span, found = check_pair(Span(line, chain, Doubts.of(line), terminals[index], terminals[index + 1]))
+        terminals[index : index + 2] = span.ends
+        warnings += found
+    return diagnose(line, chain, terminals)
+
+
+def _witnesses(line: Line, chain: Chain, terminals: list[Terminal], warnings: list[str]) -> list[Terminal]:
+    """The stations that were connected to the line, and saw the event if any did."""
+    most_amps = max((size(terminal.during[1]) for terminal in terminals), default=0.0)
+    # Behind an open breaker the voltage transformers may be on the bus, and say nothing of the line.
+    terminals = [each for each in terminals if size(each.during[1]) >= OPEN_BREAKER_SHARE * most_amps]
+    line_ohm = chain.series_ohm(0, chain.length_km)
+    faulted = [each for each in terminals if shows_fault(each, line_ohm, line.voltage_kv)]
+    if all(each.steady for each in faulted):
+        return terminals
+    absent = [each for each in terminals if each.steady and each not in faulted]
+    warnings += [
+        f"The record at {each.name} shows no fault, though that at {faulted[0].name} does, so it was not used for "
+        "phasors. Check that it is of the same event."
+        for each in absent
+    ]
+    return [each for each in terminals if each not in absent]
+
+
+def _from_currents(terminals: Sequence[Terminal]) -> PhasorEvidence:
+    """The fault's type from records that lack voltages."""
+    steps = [
+        each.change[1]
+        for each in terminals
+        if each.before is not None and size(each.change[1]) > LEAST_TYPED_STEP * size(each.before[1])
+    ]
+    if not steps:
+        return PhasorEvidence()
+    return PhasorEvidence(Diagnosis(fault_type=type_of_current(max(steps, key=size), EARTH_SHARE_AT_STATION)))
+
+
+def _windows(source: Source) -> tuple[Window, ...]:
+    def microseconds(sample: int) -> float:
+        return 1e6 * source.waveform.seconds(sample)
+
+    start, end = source.during
+    windows = [
+        Window(kind="fault", start_us=microseconds(start), end_us=microseconds(end), set_by_user=source.set_by_user)
+    ]
+    if source.before:
+        start, end = source.before
+        windows.insert(0, Window(kind="prefault", start_us=microseconds(start), end_us=microseconds(end)))
+    return tuple(windows)

@@ -1,0 +1,110 @@
+"""The place where the voltage profiles from two stations meet.
+
+Each station's phasors are carried along the line through its sections' two-ports. Up to the fault the profile is
+true, so at the fault, and only there,
+
+    U_S(x) = U_R(x)·e^(jδ)
+
+in the positive and the negative sequence. The clock angle δ is solved for too, and no zero-sequence data are needed.
+`locator.signals.phasors.matching` solves it, weighing each equation by the errors that bear on it.
+"""
+
+import numpy as np
+
+from locator.evidence import Evidence
+from locator.exhibits import Chart, Series, points
+from locator.findings import SIGMAS_95, Estimate, Place, Skipped
+from locator.network.sequences import line_modes
+from locator.signals.phasors import figures, limits
+from locator.signals.phasors.explaining import Explanation
+from locator.signals.phasors.fault_type import resistance_ohm
+from locator.signals.phasors.matching import refine
+
+TITLE = "Two-ended phasors"
+
+# One standard deviation of the method's own error, as shares of the span: on any line, and more on a real one, whose
+# towers, sag and earth change along it.
+OWN_ERROR = 5e-5
+UNEVEN_LINE_ERROR = 0.002
+
+
+def estimate(evidence: Evidence) -> Estimate | Skipped:
+    explanation = evidence.phasors.two_ends
+    if isinstance(explanation, Skipped):
+        return explanation
+    span, match = explanation.span, explanation.match
+    bounds_km = span.first.km, span.second.km
+    if lacking := limits.lacking_data(span.line, span.chain, *bounds_km, earth=False):
+        return lacking
+    windows_km = [refine(window, match.km, match.clock_rad, match.errors).km for window in span.windows()]
+    spread_km = limits.spread_km(match.km, windows_km, span.length_km)
+    found = limits.place(match.km, *_half_widths_km(explanation, spread_km), bounds_km)
+    if found is None:
+        return Skipped(
+            f"finds that the voltage profiles do not meet between {span.first.name} and {span.second.name}",
+            "Check the line's impedances and the instrument transformers' ratios.",
+        )
+    if limits.says_nothing(found, span.length_km):
+        return Skipped(
+            "finds that the fault changes the voltages too little to be placed, within the transformers' errors",
+            "Add wave records, or records that begin before the fault.",
+        )
+    fault_type = evidence.phasors.diagnosis.fault_type
+    return Estimate(
+        found,
+        "phasors",
+        fault_type=fault_type,
+        fault_resistance_ohm=resistance_ohm(fault_type, *match.fault) if fault_type else None,
+        set_by_user=any(end.set_by_user for end in span.ends),
+        notes=(
+            f"From {span.first.name} and {span.second.name}, which need no common clock.",
+            f"The phasors fit the line with χ² = {match.chi_squared:.1f} for {match.freedom} degrees of freedom.",
+        ),
+        warnings=(
+            *limits.plant_warnings(span.line, span.ends, earth=False),
+            *limits.unsteady_warning(spread_km, span.length_km),
+        ),
+        exhibits=(_profiles(explanation, found), *figures.windows_table(span.first, match.km, windows_km)),
+    )
+
+
+def _half_widths_km(explanation: Explanation, spread_km: float) -> tuple[float, float]:
+    """Below and above the answer. A poor fit widens both, and each rival explanation its own side."""
+    span, match = explanation.span, explanation.match
+    own_km = span.length_km * np.hypot(OWN_ERROR, UNEVEN_LINE_ERROR * span.doubts.skew)
+    fitted_km = SIGMAS_95 * np.hypot(match.sigma_km * np.sqrt(max(explanation.misfit, 1)), own_km)
+    half_km = float(np.linalg.norm([fitted_km, spread_km, limits.tap_km(span.line, span.first.km, span.second.km)]))
+    # The error is one of impedance, so it reaches further into a section that has less of it.
+    ohm = np.concatenate([[0], np.cumsum(np.diff(span.chain.joints_km) * np.abs(span.chain.z[0, :, 0]))])
+    km = float(np.clip(match.km, 0, span.chain.length_km))
+    half_ohm = half_km * abs(span.chain.z[0, span.chain.section_index(km), 0])
+    edges_ohm = np.interp(km, span.chain.joints_km, ohm) + np.array([-half_ohm, half_ohm])
+    reached_km = np.abs(np.interp(edges_ohm, ohm, span.chain.joints_km) - km)
+    below_km, above_km = np.where((edges_ohm < 0) | (edges_ohm > ohm[-1]), np.maximum(reached_km, half_km), reached_km)
+    for rival in explanation.rivals:
+        below_km = max(below_km, match.km - rival.km + rival.sigma_km)
+        above_km = max(above_km, rival.km - match.km + rival.sigma_km)
+    return float(below_km), float(above_km)
+
+
+def _profiles(explanation: Explanation, found: Place) -> Chart:
+    span = explanation.span
+    km = np.linspace(span.first.km, span.second.km, figures.CURVE_POINTS)
+    induced = span.has_prefault
+    states = span.carried(*(end.change if induced else end.during for end in span.ends), km)
+    kilovolts = [np.linalg.norm(line_modes(state[:, 0]), axis=-1) / np.sqrt(2) / 1e3 for state in states]
+    return Chart(
+        title="Voltage profiles from both ends",
+        caption=(
+            f"The {'voltage that the fault induces' if induced else 'voltage'} along the stated line, as each station "
+            "gives it, in the positive and negative sequences together. Each profile is true as far as the fault. "
+            "The answer also weighs the angles and the errors, so it may lie beside the crossing."
+        ),
+        x_title=figures.distance_title(span.line),
+        y_title=f"{'Fault-induced voltage' if induced else 'Voltage'} (kV)",
+        series=(
+            Series(name=f"From {span.first.name}", x=points(km), y=points(kilovolts[0]), tone="first"),
+            Series(name=f"From {span.second.name}", x=points(km), y=points(kilovolts[1]), tone="second"),
+        ),
+        guides=figures.place_guides(span.line, found),
+    )

@@ -1,0 +1,151 @@
+"""What the phasors say happened: a fault on this line, a fault elsewhere, or none."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from locator.findings import Diagnosis, Skipped
+from locator.line import Line
+from locator.network.chain import Chain
+from locator.network.doubts import Doubts
+from locator.network.sequences import size
+from locator.result import FaultType
+from locator.signals.phasors.alone import diagnose_alone, elsewhere
+from locator.signals.phasors.disturbance import shows_fault, voltage_is_faulted
+from locator.signals.phasors.evidence import PhasorEvidence
+from locator.signals.phasors.explaining import explain
+from locator.signals.phasors.fault_type import EARTH_SHARE_AT_STATION, type_at, type_of_current
+from locator.signals.phasors.pairing import THROUGH_SHARE, load_agrees
+from locator.signals.phasors.reach import Sight, heading_of
+from locator.signals.phasors.span import Span
+from locator.signals.phasors.terminal import Terminal
+
+# Share of both ends' currents above which the differential current is more than the transformers' errors.
+DIFFERENTIAL_SHARE = 0.25
+# The same for whole currents, which hold the load as well.
+STANDING_DIFFERENTIAL_SHARE = 0.1
+# A saturated transformer can lose this share of a current that only passes through.
+SATURATED_SHARE = 0.6
+# Of the charging current, this share may be missed through a wrong capacitance or a reactor that is not stated.
+CHARGING_SLACK = 0.8
+CLEAR_OF_NOISE = 4.0
+
+
+def diagnose(line: Line, chain: Chain, terminals: Sequence[Terminal]) -> PhasorEvidence:
+    """`terminals` are checked, and in order along the line."""
+    doubts, line_ohm = Doubts.of(line), chain.series_ohm(0, chain.length_km)
+    spans = [Span(line, chain, doubts, *pair) for pair in pairwise(terminals)]
+    faulted = any(shows_fault(terminal, line_ohm, line.voltage_kv) for terminal in terminals)
+    leaking = [span for span in spans if _leaks(span)]
+    if leaking:
+        span = max(leaking, key=lambda each: size(_differential(each)))
+        return _internal(span) if faulted or _burns(span) else _no_fault(terminals)
+    standing = all(terminal.before is None for terminal in terminals)
+    # Current that passes through is only unbalanced load, unless the voltage shows a fault too.
+    if not faulted or (spans and standing and not any(voltage_is_faulted(end, line.voltage_kv) for end in terminals)):
+        return _no_fault(terminals)
+    if not spans:
+        return diagnose_alone(line, chain, doubts, terminals[0])
+    return _passing(spans)
+
+
+def _differential(span: Span) -> np.ndarray:
+    first, second = span.through()
+    return np.asarray(first[1] - second[1])
+
+
+def _slack_amps(span: Span) -> float:
+    """The differential current that a healthy span may seem to have, besides a share of what passes through."""
+    volts = max(size(state[0]) for state in span.through())
+    charging = CHARGING_SLACK * span.chain.charging_siemens(span.first.km, span.second.km) * volts
+    return charging + CLEAR_OF_NOISE * sum(float(end.during_noise[1].min()) for end in span.ends)
+
+
+def _leaks(span: Span) -> bool:
+    first, second = (np.abs(state[1]) for state in span.through())
+    share = DIFFERENTIAL_SHARE if span.has_prefault else STANDING_DIFFERENTIAL_SHARE
+    outward = heading_of(span.first) < 0 or heading_of(span.second) > 0
+    if outward and (span.tapped or any(end.saturated for end in span.ends)):
+        share = SATURATED_SHARE
+    return bool(np.abs(_differential(span)).max() > share * (first + second).max() + _slack_amps(span))
+
+
+def _burns(span: Span) -> bool:
+    """Whether a differential current is a fault's, though neither end alone shows one: it is on one or two phases."""
+    amps = np.abs(_differential(span))
+    return bool(amps.min() < amps.max() / 3 and amps.max() > 0.02 * span.first.surge_amps)
+
+
+def _no_fault(terminals: Sequence[Terminal]) -> PhasorEvidence:
+    names = " and ".join(terminal.name for terminal in terminals)
+    if any(terminal.energised for terminal in terminals):
+        reason = f"The line was energised, and the voltages and currents at {names} are those of a healthy line."
+    elif any(terminal.tripped for terminal in terminals):
+        reason = f"The line was switched out. The voltages and currents at {names} show no fault before that."
+    elif all(terminal.before is None for terminal in terminals):
+        reason = f"The voltages and currents at {names} are steady and balanced: plain load."
+    else:
+        reason = f"The change at {names} is small or alike in all three phases: switching or a change of load."
+    return PhasorEvidence.without_location(Diagnosis("no_fault", reason), Skipped("finds no fault in the phasors"))
+
+
+def _internal(span: Span) -> PhasorEvidence:
+    explanation = explain(span)
+    span, match = explanation.span, explanation.match
+    names = f"{span.first.name} and {span.second.name}"
+    if explanation.hopeless:
+        warning = (
+            f"The phasors at {names} cannot be those of one fault on this line. Check that both records are of the "
+            "same event and this line, and check their channels; or leave one station out."
+        )
+        why = Skipped(f"finds that the phasors at {names} contradict each other", warning)
+        return PhasorEvidence.without_location(Diagnosis(warnings=(warning,)), why)
+    fault_type = _type_between(span, match.fault[1])
+    reason = f"A fault current of {np.abs(match.fault[1]).max() / 1e3:.3g} kA leaves the line between {names}."
+    sights = tuple(
+        Sight(span.line, span.chain, span.doubts, end, heading, fault_type)
+        for end, heading in zip(span.ends, (1, -1), strict=True)
+    )
+    diagnosis = Diagnosis("internal", reason, fault_type, explanation.warnings)
+    return PhasorEvidence(diagnosis, two_ends=explanation, sights=sights)
+
+
+def _type_between(span: Span, fault_amps: np.ndarray) -> FaultType:
+    noise = sum(float(np.linalg.norm(end.during_noise[1])) for end in span.ends) / np.abs(fault_amps).max()
+    errors = np.hypot(span.doubts.ratio, span.doubts.angle_rad)
+    # Each phase's error shows as earth current.
+    return type_of_current(fault_amps, float(np.clip(4 * np.hypot(noise, errors), 0.005, 2 * EARTH_SHARE_AT_STATION)))
+
+
+def _passing(spans: Sequence[Span]) -> PhasorEvidence:
+    """A fault whose current passes every station."""
+    line, chain = spans[0].line, spans[0].chain
+    terminals = [spans[0].first, *(span.second for span in spans)]
+    heading = int(np.sign(sum(heading_of(terminal) for terminal in terminals)))
+    sound = all(_is_sound(span) for span in spans)
+    nearest = terminals[-1] if heading > 0 else terminals[0]
+    spans_line = terminals[0].km == 0 and terminals[-1].km == chain.length_km
+    if heading and 0 < nearest.km < chain.length_km:
+        evidence = diagnose_alone(line, chain, spans[0].doubts, nearest)
+        return replace(evidence, two_ends=Skipped("needs a station on each side of the fault"))
+    if not sound or not (heading or spans_line):
+        warning = (
+            f"The phasors at {terminals[0].name} and {terminals[-1].name} fit neither a fault between them nor one "
+            "elsewhere. Check that the records are of one event, and their ratios and polarities."
+        )
+        why = Skipped("cannot tell whether the fault is on this line", warning)
+        return PhasorEvidence.without_location(Diagnosis(warnings=(warning,)), why)
+    side = f", beyond {nearest.name}" if heading else ""
+    reason = f"The fault's current passes through from one end to the other, so the fault is off this line{side}."
+    return elsewhere(reason, type_at(nearest, spans[0].series_ohm, heading or 1))
+
+
+def _is_sound(span: Span) -> bool:
+    """Whether the span surely passes the current on. A reversed transformer can fake that, but not the voltages."""
+    first, second = (size(state[1]) for state in span.through())
+    lenient = span.tapped or any(end.saturated for end in span.ends)
+    passes = size(_differential(span)) < (SATURATED_SHARE if lenient else THROUGH_SHARE) * (first + second)
+    passes = passes or size(_differential(span)) < _slack_amps(span)
+    return passes and (bool(load_agrees(span)) or span.voltage_misfit() < (2 if lenient else 1) * THROUGH_SHARE)

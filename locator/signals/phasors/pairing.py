@@ -1,0 +1,128 @@
+"""Checks of two stations against each other: one event, the same phases, and currents that point the right way."""
+
+import numpy as np
+
+from locator.network.sequences import PHASES, rotation, size, unbalance
+from locator.signals.phasors.matching import matches
+from locator.signals.phasors.reach import heading_of
+from locator.signals.phasors.span import Span
+from locator.signals.phasors.terminal import Terminal
+from locator.signals.phasors.wiring import ALIKE, HEALTHY_UNBALANCE, ORDERS, UNLIKE, healthy_state, likeness
+
+# Two recorders never agree this closely in every channel.
+SAME_RECORD_SHARE = 1e-6
+# Active power shows its direction where it is this share of the apparent power, whatever the angle errors.
+LEAST_POWER_FACTOR = 0.15
+# Within these shares a healthy span's two ends agree on what passes through it.
+THROUGH_SHARE = 0.15
+# Reversing a transformer on the fault's evidence alone must make the phasors this much cheaper to explain.
+REVERSAL_COST = 15.0
+CLEAR_OF_NOISE = 10.0
+
+
+def same_record(first: Terminal, second: Terminal) -> bool:
+    """Whether one record was given for two stations. Their currents may have been turned to point along the line."""
+    ours, theirs = np.abs(first.during), np.abs(second.during)
+    return bool((np.abs(ours - theirs) <= SAME_RECORD_SHARE * ours.max(axis=1, keepdims=True)).all())
+
+
+def check_pair(span: Span) -> tuple[Span, list[str]]:
+    warnings: list[str] = []
+    return _polarity(_same_phases(span, warnings), warnings), warnings
+
+
+def _same_phases(span: Span, warnings: list[str]) -> Span:
+    """A disturbance has one pattern over the phases all along a line, and the phases turn one way."""
+    if not span.has_prefault:
+        return span
+    # The end that turns backward is taken to be the wrong one, or else the second.
+    index = 0 if span.first.rotation < span.second.rotation else 1
+    right, wrong = span.ends[1 - index], span.ends[index]
+    patterns = [_pattern(end) for end in (right, wrong)]
+    if patterns[0] is None or patterns[1] is None or wrong.before is None:
+        return span
+    scores = [
+        abs(likeness(patterns[0], patterns[1][order])) * (rotation(wrong.before[0, order]) == right.rotation)
+        for order in ORDERS
+    ]
+    if scores[0] > UNLIKE or max(scores) < ALIKE:
+        return span
+    order = ORDERS[int(np.argmax(scores))]
+    warnings.append(
+        f"{right.name} and {wrong.name} do not name their phases alike. The phases "
+        f"{', '.join(PHASES[phase] for phase in order)} at {wrong.name} were taken as A, B, C, and the fault's phases "
+        f"are named as at {right.name}. Check the channels' roles, and that both records are of the same fault."
+    )
+    return span.with_end(index, wrong.rewired(order=order))
+
+
+def _pattern(end: Terminal) -> np.ndarray | None:
+    """The clearer of the changes in voltage and in current."""
+    clarity = [size(end.change[quantity]) / end.during_noise[quantity].max() for quantity in (0, 1)]
+    return end.change[int(np.argmax(clarity))] if max(clarity) > CLEAR_OF_NOISE else None
+
+
+def load_agrees(span: Span) -> bool | None:
+    """Whether the load that enters at one end leaves at the other. None where it is too light to tell."""
+    watts = []
+    for end in span.ends:
+        volts, amps = (healthy_state(end, quantity) for quantity in (0, 1))
+        if volts is None or amps is None or unbalance(amps) > HEALTHY_UNBALANCE or span.tapped:
+            return None
+        power = volts @ amps.conj()
+        if abs(power.real) < LEAST_POWER_FACTOR * abs(power):
+            return None
+        watts.append(float(power.real))
+    if watts[0] * watts[1] > 0:
+        return True
+    return False if 2 / 3 < -watts[0] / watts[1] < 3 / 2 else None
+
+
+def passes_through(span: Span) -> bool:
+    return span.missing_share() < THROUGH_SHARE and span.voltage_misfit() < THROUGH_SHARE
+
+
+def _reversed(span: Span, *indices: int) -> Span:
+    for index in indices:
+        span = span.with_end(index, span.ends[index].reversed())
+    return span
+
+
+def _polarity(span: Span, warnings: list[str]) -> Span:
+    agrees = load_agrees(span)
+    disturbed = not (span.first.steady or span.second.steady)
+    outward = [index for index, away in enumerate((-1, 1)) if disturbed and heading_of(span.ends[index]) == away]
+    wrong: list[int] = []
+    if agrees is False:
+        why = "before the fault both ends show the load flowing the same way, in or out"
+        misfits = [_reversed(span, index).voltage_misfit() for index in (0, 1)]
+        wrong = outward if len(outward) == 1 else [int(np.argmin(misfits))]
+    else:
+        why = "as recorded, no fault on or off the line could give these phasors"
+        suspected = len(outward) == 2 or (len(outward) == 1 and agrees is None)
+        if suspected and not passes_through(span) and _fits_better(_reversed(span, *outward), span):
+            wrong = outward
+    if wrong:
+        warnings.append(
+            f"The current transformers at {' and '.join(span.ends[index].name for index in wrong)} seem reversed: "
+            f"{why}. Their currents were turned round. Check the polarity, or reverse those channels in the event."
+        )
+    elif agrees is None and not outward and disturbed and _mirrors_through_fault(span):
+        warnings.append(
+            "With one end's current transformers reversed, these would be the records of a fault off this line, and "
+            "the load is too light to tell. Check their polarity before acting on this report."
+        )
+    return _reversed(span, *wrong)
+
+
+def _fits_better(trial: Span, span: Span) -> bool:
+    if any(end.saturated for end in span.ends):
+        return False
+    match = matches(trial)[0]
+    on_span = span.first.km - 2 * match.sigma_km <= match.km <= span.second.km + 2 * match.sigma_km
+    return on_span and match.resistive and match.cost + REVERSAL_COST < matches(span)[0].cost
+
+
+def _mirrors_through_fault(span: Span) -> bool:
+    trials = (_reversed(span, index) for index in (0, 1))
+    return any(max(trial.missing_share(), trial.voltage_misfit()) < THROUGH_SHARE / 5 for trial in trials)
