@@ -21,6 +21,8 @@ NAMES = (
     "clock_free_wave",
     "two_ended_phasor",
     "fault_impedance",
+    "one_ended_phasor",
+    "time_domain_fit",
     "one_ended_wave",
     "power_balance",
     "pulse_echo",
