@@ -34,10 +34,12 @@ class Channel:
         counts = self.counts[part]
         with np.errstate(all="ignore"):
             values: Floats = np.multiply(counts, self.gain, dtype=np.float64)
-            values += self.offset
+            if self.offset:
+                values += self.offset
         for marker in self.missing:
             values[counts == marker] = np.nan
-        values[(values > LARGEST_VALUE) | (values < -LARGEST_VALUE)] = np.nan
+        if counts.dtype.kind == "f" or abs(self.gain) * 2**64 + abs(self.offset) > LARGEST_VALUE:
+            values[(values > LARGEST_VALUE) | (values < -LARGEST_VALUE)] = np.nan
         return values
 
 

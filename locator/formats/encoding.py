@@ -84,8 +84,10 @@ def _cyrillic(before: str, letter: str, after: str) -> float:
     if rank < 0:
         return IMPLAUSIBLE
     latin_neighbours = sum(each.isascii() and each.isalpha() for each in before + after)
-    starts_with_symbol = before[1] in "UI" and not before[0].isalpha()
-    mixed = 0.0 if starts_with_symbol else 2.5 * latin_neighbours
+    after_symbol = before[1] in "UI" and not before[0].isalpha()
+    if after_symbol and letter.lower() in "авс" and not after.isalpha():
+        return -1.5  # a phase
+    mixed = 0.0 if after_symbol else 2.5 * latin_neighbours
     return -2.2 - 0.1 * rank - mixed - _case_break(before[1], letter)
 
 
@@ -105,7 +107,7 @@ def _damaged_utf8(before: str, letter: str, after: str) -> float:
 
 
 def _case_break(previous: str, letter: str) -> float:
-    return 3.0 * (previous.islower() and letter.isupper())
+    return 5.0 * (previous.islower() and letter.isupper())
 
 
 SCRIPTS: dict[str, Callable[[str, str, str], float]] = {

@@ -23,7 +23,8 @@ def check_count(count: int, most: int, what: str) -> None:
         raise InputError(f"It has {count:,} {what}, and the limit is {most:,}. Export a smaller part of it.")
 
 
-def check_size(size_bytes: int, most_bytes: int = MOST_UNPACKED_BYTES) -> None:
+def check_size(size_bytes: int, most_bytes: int | None = None) -> None:
+    most_bytes = most_bytes or MOST_UNPACKED_BYTES
     if size_bytes > most_bytes:
         raise InputError(
             f"It holds {size_bytes / 2**20:,.0f} MB, and the limit is {most_bytes / 2**20:,.0f} MB. "

@@ -21,11 +21,14 @@ EVEN_SAMPLES = 0.01
 # Stands for a pause whose length the stamps do not tell. It need only be too long to be bridged.
 UNKNOWN_PAUSE_S = 1.0
 MOST_PAUSES = 10_000
+JUDGED_STEPS = 10_000
 
 
 def from_rates(segments: Sequence[Segment], stamps: Numbers, tick_s: float) -> Sampling:
     """Sampling at stated rates. The stamps, right or wrong in their unit, only add the gaps that they show."""
     count, first_rate_hz = len(stamps), segments[0][0]
+    if len(segments) == 1 and count > JUDGED_STEPS and _are_regular(stamps):
+        return from_rates(segments, stamps[:JUDGED_STEPS], tick_s)
     steps_s = np.full(count - 1, 1 / segments[-1][0])
     for rate_hz, last in reversed(segments[:-1]):
         steps_s[: last - 1] = 1 / rate_hz
@@ -38,6 +41,14 @@ def from_rates(segments: Sequence[Segment], stamps: Numbers, tick_s: float) -> S
     return Sampling(first_rate_hz, np.concatenate(([0.0], np.cumsum(steps_s))), warnings)
 
 
+def _are_regular(stamps: Numbers) -> bool:
+    """Whether whole-number stamps advance alike throughout, so that the first of them speak for all."""
+    if stamps.dtype.kind == "f":
+        return False
+    steps = np.diff(stamps)
+    return bool(steps.min() == steps.max() or (steps.min() > 2 and steps.max() - steps.min() == 1))
+
+
 def _pauses(
     stamps: Numbers, steps_s: Floats, joints: list[int], tick_s: float
 ) -> tuple[dict[int, float], tuple[str, ...]]:
@@ -45,7 +56,7 @@ def _pauses(
     with np.errstate(all="ignore"):
         ticks = np.subtract(stamps[1:], stamps[:-1], dtype=np.float64)
         ticks[np.abs(ticks) > 1e18] = np.nan
-    scale = _stamp_scale(ticks[:10_000], steps_s[:10_000], tick_s)
+    scale = _stamp_scale(ticks[:JUDGED_STEPS], steps_s[:JUDGED_STEPS], tick_s)
     if scale is None:
         return {}, ()
     warnings: tuple[str, ...] = ()
@@ -56,7 +67,7 @@ def _pauses(
             "The stated rate was used; check it against the recorder's settings.",
         )
     tick_s *= scale
-    slack = 1.5 * _resolution(ticks[:10_000])
+    slack = 1.5 * _resolution(ticks[:JUDGED_STEPS])
     expected = steps_s / tick_s
     odd = np.flatnonzero(np.abs(ticks - expected) > np.maximum(0.6 * expected, slack))
     if len(odd) > len(ticks) / 10 + 1:

@@ -9,6 +9,7 @@ from locator.recording import Channel
 
 # Cyrillic letters that stand in for the Latin phase letters.
 LOOKALIKES = str.maketrans("АВС", "ABC")
+COLOURS = {"RED": "A", "YELLOW": "B", "WHITE": "B", "BLUE": "C"}
 LONGEST_NAME = 160
 WORD_START = r"(?<![A-Z])"
 WORD_END = r"(?![A-Z])"
@@ -54,7 +55,7 @@ def capitals(text: str) -> str:
 
 def label_of(index: int, channel: Channel) -> Label | None:
     """None for a channel that is no instantaneous voltage to earth or current."""
-    text, phase_field = capitals(channel.name), capitals(channel.phase)
+    text, phase_field = (_with_colours_as_letters(capitals(each)) for each in (channel.name, channel.phase))
     circuit_field = capitals(channel.circuit)
     # A line's abbreviation may be any word, such as ANG or MIN.
     own = text.replace(circuit_field, " ") if len(circuit_field) > 2 and circuit_field != text else text
@@ -64,6 +65,10 @@ def label_of(index: int, channel: Channel) -> Label | None:
     if BETWEEN_PHASES.search(own) or phase_field in ("AB", "BC", "CA"):
         return None
     return Label(index, text, _quantity(text, channel), phase_field, circuit_field)
+
+
+def _with_colours_as_letters(text: str) -> str:
+    return re.sub(rf"{WORD_START}(RED|YELLOW|WHITE|BLUE){WORD_END}", lambda colour: COLOURS[colour[0]], text)
 
 
 def _quantity(text: str, channel: Channel) -> Quantity | None:

@@ -1,4 +1,4 @@
-"""The .dat file in its four types. Binary samples are viewed in place, never copied."""
+"""The .dat file in its four types."""
 
 from dataclasses import dataclass
 
@@ -15,6 +15,7 @@ SAMPLE_TYPES = {"BINARY": "<i2", "BINARY32": "<i4", "FLOAT32": "<f4"}
 MISSING_MARKERS = {"ASCII": (99_999, 999_999), "BINARY": (-(2**15),), "BINARY32": (-(2**31),), "FLOAT32": ()}
 STATUS_BITS = 16
 SNIFFED_ROWS = 64
+CACHED_BYTES = 2**17
 MISMATCH = "Check that the .cfg and the .dat are of the same record."
 
 
@@ -66,9 +67,9 @@ def _ascii_columns(data: bytes, config: Config) -> _Columns:
     # A comma at the end of each row adds an empty column.
     while found > expected and rows.shape[1] > expected and np.isnan(rows[:SNIFFED_ROWS, -1]).all():
         rows, found = rows[:, :-1], found - 1
-    if (
-        not analog_end <= found <= expected + (-len(config.status_names) % STATUS_BITS)
-        or analog_end < found < expected - STATUS_BITS
+    # Writers differ on whether they fill out the last word of status channels, and some leave them all out.
+    if found < analog_end or (
+        found > analog_end and abs(found - expected) > (STATUS_BITS - 1) * bool(config.status_names)
     ):
         raise InputError(f"The .dat has {found} values a row, and the .cfg describes {expected}. {MISMATCH}")
     if len(rows) > 1 and (np.isnan(rows[-1, 2:]).sum() > np.isnan(rows[-2, 2:]).sum()) and np.isnan(rows[-1, -1]):
@@ -119,7 +120,16 @@ def _binary_columns(data: bytes, config: Config, data_type: str) -> _Columns:
     if len(rows) and rows["number"][-1] in (0, 0x1A1A1A1A, 0xFFFFFFFF) and _counts_up(rows["number"][:SNIFFED_ROWS]):
         filler = rows["number"][::-1] == rows["number"][-1]
         rows = rows[: len(rows) - int(np.argmin(filler))]
-    return _Columns(rows["number"], rows["stamp"], rows["analog"], rows["status"])
+    return _Columns(rows["number"], rows["stamp"], _by_column(rows["analog"]), rows["status"].copy())
+
+
+def _by_column(counts: Numbers) -> Numbers:
+    """A copy with each channel's samples side by side, made in blocks that fit the processor's cache."""
+    copy = np.empty_like(counts, order="F")
+    step = CACHED_BYTES // (counts.shape[1] * counts.itemsize) + 1
+    for start in range(0, len(counts), step):
+        copy[start : start + step] = counts[start : start + step]
+    return copy
 
 
 def _sample_count(numbers: Numbers, declared: int) -> tuple[int, tuple[str, ...]]:

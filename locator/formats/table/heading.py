@@ -52,6 +52,8 @@ def _notes(rows: Rows) -> Iterator[tuple[str, str]]:
     """Each cell with the next in its row and the one below it, and each cell that reads "key: value"."""
     for row, below in zip(rows, [*rows[1:], []], strict=False):
         for column, text in enumerate(row):
+            # The value's unit may stand in a cell of its own.
+            yield text, f"{cell(row, column + 1)} {cell(row, column + 2)}"
             yield text, cell(row, column + 1)
             if column >= 2 and text.lower() == "increment":
                 yield text, cell(below, column)
