@@ -7,7 +7,7 @@ let refreshing = Promise.resolve();
 let leaving = false;
 
 document.addEventListener("change", (event) => {
-  if (event.target.matches("#evidence :is(select, input, textarea)[data-refresh]")) queueRefresh();
+  if (event.target.matches("[data-refresh]")) queueRefresh();
 });
 
 document.addEventListener("input", (event) => {

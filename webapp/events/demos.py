@@ -1,6 +1,7 @@
 """The simulated events that a first start shows."""
 
 from django.db import transaction
+from django.utils.text import capfirst
 
 from lines.models import Line, create_line
 from locator.line import Line as LineDocument
@@ -24,6 +25,8 @@ def load_demos() -> list[Analysis]:
                 lines[document.line] = create_line(document.line)
             marks = {"simulated": True, "simulated_km": demo.fault.km, "notes": demo.description}
             evidence = intake.without_line(document.dump())
-            submission = intake.create_event(lines[document.line], evidence, files, None, title=demo.title, **marks)
+            # The pages label a simulated event themselves.
+            title = capfirst(demo.title.removeprefix("Simulated: "))
+            submission = intake.create_event(lines[document.line], evidence, files, None, title=title, **marks)
             analyses.append(submission.analysis)
     return analyses[::-1]

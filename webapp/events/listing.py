@@ -32,6 +32,10 @@ class Verdict:
         return cls(state, State(state).label)
 
     @property
+    def is_pending(self) -> bool:
+        return self.badge in (State.QUEUED, State.RUNNING)
+
+    @property
     def time(self) -> str:
         """When it happened, to the second, by the recorders' clocks."""
         return ((self.result and self.result.time) or "")[:19].replace("T", " ")

@@ -5,9 +5,10 @@ Only the layout is read here. Each value stays text, with its heading's unit add
 
 import re
 from collections.abc import Sequence
+from itertools import zip_longest
 
 from locator.errors import InputError
-from locator.formats.text import table_rows
+from locator.formats.text import lines_of, table_rows
 
 QUANTITIES = ("VA", "VB", "VC", "IA", "IB", "IC")
 # What a row of bare numbers holds, by their count: a three-phase set, or one conductor under test.
@@ -17,6 +18,8 @@ PHASES = {"1": "A", "2": "B", "3": "C"}
 VALUE = re.compile(r"[-+−]?[.,]?\d[-+−\d\s.,:/'eETZ]*(?:[a-zA-Zµμ]{1,3}|°)?")
 DATE = re.compile(r"\d{1,4}([-/.])\d{1,2}\1\d{1,4}")
 TIME_UNIT = re.compile(r"(?<![^\W_])([nuµμm]?s)(?![^\W_])")
+NOT_A_TIME = re.compile(r"\bk?m\b|distance|position|place|amplitude|height|polarity|\bno\b|number|#", re.IGNORECASE)
+SPACE_BETWEEN_VALUES = re.compile(r",? +(?! |(?:[nuµμm]?s|[kmM]?[VA]|deg|°)(?![^ ,]))")
 UNIT = re.compile(r"(?<![^\W_])([kKmM]?[VA])(?![^\W_])")
 QUANTITY = re.compile(r"(?<![^\W_])([UVI])[ _]?(?:L(?=\d))?([ABC123])N?(?![^\W_])", re.IGNORECASE)
 ANGLE = re.compile(r"ang|deg|phase|phi|[°∠φ]", re.IGNORECASE)
@@ -28,28 +31,26 @@ PhasorKey = tuple[str, str, str]  # station, state, quantity
 
 def time_stamps(text: str, stations: Sequence[str]) -> dict[str, list[str]]:
     """Each station's times, from a row a station or a column a station."""
-    rows = _rows(text)
-    if rows and sum(_station(cell, stations) is not None for cell in rows[0]) > 1:
-        rows = [list(column) for column in zip(*_padded(rows), strict=True)]
+    rows = _by_station(_rows(text, stations), stations)
     heading = _take_heading(rows, stations)
     named = any(_station(row[0], stations) or not VALUE.fullmatch(row[0]) for row in rows)
-    if not named and len(rows) != len(stations):
+    if not named and 0 < len(rows) != len(stations):
         raise InputError(f"Start each row with its station's name: {_listed(stations)}.")
     times: dict[str, list[str]] = {}
     for number, row in enumerate(rows):
         station = _known(row[0], stations) if named else stations[number]
         for column, cell in enumerate(row[named:], named):
-            if cell and not DATE.fullmatch(cell):
+            if not DATE.fullmatch(cell) and not (len(heading) >= len(row) and NOT_A_TIME.search(heading[column])):
                 unit = TIME_UNIT.search(_above(heading, column, len(row)))
-                times.setdefault(station, []).append(_with_unit(cell, unit and unit[1]))
-    if not times:
+                times.setdefault(station, []).append(cell and _with_unit(cell, unit and unit[1]))
+    if not any(map(any, times.values())):
         raise InputError("The table holds no times. Give a row for each station: its name, then its fronts.")
     return times
 
 
 def phasors(text: str, stations: Sequence[str]) -> dict[PhasorKey, tuple[str, str]]:
     """Magnitudes and angles, from a row a phasor or a row a station."""
-    rows = _rows(text)
+    rows = _rows(text, stations)
     heading = _take_heading(rows, stations)
     if wrong := NOT_RMS_DEGREES.search(" ".join(heading)):
         raise InputError(f"The heading says “{wrong[0]}”. Give primary rms magnitudes, and angles in degrees.")
@@ -101,13 +102,21 @@ def _polar(quantity: str, values: list[tuple[str, str]]) -> tuple[str, str]:
     return _with_unit(magnitude, max(units, key=len, default=None)), angle
 
 
-def _rows(text: str) -> list[list[str]]:
-    return [[cell.strip() for cell in row] for row in table_rows(text) if any(cell.strip() for cell in row)]
+def _rows(text: str, stations: Sequence[str]) -> list[list[str]]:
+    """The cells. In a table typed with spaces, a station's name, a number and its unit may each hold one too."""
+    names = "|".join(map(re.escape, sorted(stations, key=len, reverse=True)))
+    spaced = [re.fullmatch(rf"({names}) +([^\t;|]+)", line, re.IGNORECASE) for line in lines_of(text)]
+    if all(spaced):
+        return [[row[1], *SPACE_BETWEEN_VALUES.split(row[2].strip())] for row in spaced if row]
+    return table_rows(text)
 
 
-def _padded(rows: list[list[str]]) -> list[list[str]]:
-    width = max(map(len, rows))
-    return [row + [""] * (width - len(row)) for row in rows]
+def _by_station(rows: list[list[str]], stations: Sequence[str]) -> list[list[str]]:
+    """A table that has a column for each station, turned so that it has a row for each."""
+    for number, row in enumerate(rows):
+        if len({_station(cell, stations) for cell in row} - {None}) > 1:
+            return [list(column) for column in zip_longest(*rows[number:], fillvalue="")]
+    return rows
 
 
 def _take_heading(rows: list[list[str]], stations: Sequence[str]) -> list[str]:

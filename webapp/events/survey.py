@@ -9,6 +9,7 @@ import numpy as np
 
 from locator import formats
 from locator.document import Document
+from locator.documents import load_line
 from locator.errors import InputError
 from locator.event import RecordingEntry, Role
 from locator.formats.dates import iso_time
@@ -105,6 +106,7 @@ class Survey(Document):
     hashes: dict[str, str]
     recordings: tuple[Surveyed, ...] = ()
     problems: tuple[Problem, ...] = ()
+    line_files: tuple[str, ...] = ()  # line documents that came with the recordings
 
     @property
     def title(self) -> str:
@@ -152,7 +154,15 @@ def take_survey(files: Mapping[str, bytes], hashes: Mapping[str, str], earlier: 
         hashes=dict(hashes),
         recordings=tuple(sorted([*kept, *map(_surveyed, scan.found)], key=_order)),
         problems=(*(problem for problem in earlier.problems if problem.file in settled), *problems),
+        line_files=tuple(each.file for each in problems if _is_line(each.file, files)),
     )
+
+
+def _is_line(name: str, files: Mapping[str, bytes]) -> bool:
+    try:
+        return suffix(name) == "json" and bool(load_line(files[name]))
+    except InputError:
+        return False
 
 
 def _order(recording: Surveyed) -> tuple[bool, str]:

@@ -81,6 +81,7 @@ class EvidenceForms:
             self.rows = rows.swapped(self.rows)
         for number, row in enumerate(list(self.rows)):
             if self.action == f"again-{number}":
+                self.rows[number] = replace(row, settled=bool(row.station) and not row.is_guess)
                 self.rows.append(Row(row.recording))
 
     def _kinds(self, survey: Survey, evidence: dict[str, Any]) -> list[EventKind]:

@@ -1,9 +1,14 @@
-"""Fields for measured values, which are typed with or without their units."""
+"""Fields for measured values, which are typed with or without their units, and a select for long tables."""
 
 import re
 from collections.abc import Mapping
 from decimal import Decimal
 from typing import Any
+
+from django import forms
+from django.forms.utils import flatatt
+from django.utils.html import format_html, format_html_join
+from django.utils.safestring import SafeString
 
 from lines.numbers import DecimalField
 
@@ -45,3 +50,15 @@ class TimeStampField(MeasureField):
         if clock := CLOCK_TIME.fullmatch(str(value).strip()):
             return float((3600 * int(clock[1]) + 60 * int(clock[2]) + Decimal(clock[3].replace(",", "."))) * 10**6)
         return super().to_python(value)
+
+
+class QuickSelect(forms.Select):
+    """Django renders a template for each option, which takes seconds for a recorder with hundreds of channels."""
+
+    def render(self, name: str, value: Any, attrs: dict[str, Any] | None = None, renderer: Any = None) -> SafeString:
+        options = ((choice, " selected" * (choice == value), label) for choice, label in self.choices)
+        return format_html(
+            "<select{}>{}</select>",
+            flatatt(self.build_attrs(self.attrs, {"name": name, **(attrs or {})})),
+            format_html_join("", '<option value="{}"{}>{}</option>', options),
+        )

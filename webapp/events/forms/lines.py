@@ -11,12 +11,15 @@ class LineForm(forms.Form):
     line = forms.ModelChoiceField(Line.objects.only("name"), required=False, empty_label="Choose the line…")
 
     def chosen(self) -> Line | None:
-        return self.cleaned_data["line"] if self.is_valid() else None
+        return None if "line" in self.errors else self.cleaned_data["line"]
 
 
 class HeadForm(LineForm):
     title = forms.CharField(label="Name of the event", required=False, max_length=200)
 
-    def __init__(self, *args: Any, **options: Any) -> None:
-        super().__init__(*args, **options)
-        self.fields["line"].widget.attrs["data-refresh"] = True
+    def __init__(self, values: dict[str, Any]) -> None:
+        super().__init__(values)
+        line = self.fields["line"]
+        line.widget.attrs["data-refresh"] = True
+        if self.chosen() and isinstance(line, forms.ModelChoiceField):
+            line.empty_label = None  # going back to no line would drop what was typed for this one

@@ -15,7 +15,7 @@ from locator.recording import Channel, Recording, Sampling
 from webapp.events import proposals
 from webapp.events.forms import channels
 from webapp.events.forms.channels import KINDS, NO_CIRCUIT, OWN_CIRCUIT, UNDECIDED
-from webapp.events.forms.fields import HERTZ, MICROSECONDS, MeasureField
+from webapp.events.forms.fields import HERTZ, MICROSECONDS, MeasureField, QuickSelect
 from webapp.events.forms.rows import NOT_USED, LineContext, Row
 from webapp.events.survey import SurveyedChannel
 
@@ -38,7 +38,7 @@ class RecordingForm(forms.Form):
     shown_station = forms.CharField(widget=forms.HiddenInput, required=False)
     settled = forms.CharField(widget=forms.HiddenInput, required=False)
     rate_hz = MeasureField(
-        HERTZ, label="Sample rate (Hz)", min_value=1e-3, max_value=1e11, help_text="Or as in 10 MHz."
+        HERTZ, label="Sample rate (Hz)", min_value=1e-3, max_value=1e11, help_text="As in 4000, or 10 MHz."
     )
     start = forms.CharField(
         label="Time of the first sample", required=False, max_length=50, help_text="As in 2025-03-14 08:50:52.537706."
@@ -178,7 +178,7 @@ class RecordingForm(forms.Form):
 
 
 def _select(label: str, choices: list[tuple[str, str]], attrs: dict[str, str] | None = None) -> forms.ChoiceField:
-    widget = forms.Select(attrs={"data-refresh": True, **(attrs or {})})
+    widget = QuickSelect(attrs={"data-refresh": True, **(attrs or {})})
     return forms.ChoiceField(label=label, choices=choices, required=False, widget=widget)
 
 

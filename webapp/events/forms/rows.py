@@ -53,7 +53,7 @@ class LineContext:
     def basis(self, row: Row) -> RecordingEntry:
         """The entry that a row starts from: the event's own, else what was last chosen for its recorder."""
         remembered = self.memory.choices(row.recording, row.station)
-        return row.earlier or RecordingEntry.parse(proposals.entry_of(row.recording, "any") | remembered)
+        return row.earlier or RecordingEntry.parse({"station": "any", "file": "any", **remembered})
 
     def starting_values(self, row: Row) -> Values:
         entry, recording = self.basis(row), row.recording

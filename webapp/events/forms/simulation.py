@@ -106,4 +106,4 @@ class SimulationForm(forms.Form):
 
     def title(self) -> str:
         fault = self.fault()
-        return f"Simulated: {fault.type} at {kilometres(fault.km)} through {figure(fault.ohms)} Ω"
+        return f"{fault.type} fault at {kilometres(fault.km)} through {figure(fault.ohms)} Ω"

@@ -9,10 +9,8 @@ from django.urls import reverse
 from lines.diagram import Mark
 from lines.figures import figure, kilometres
 from lines.models import Line
-from lines.velocity import with_velocity
-from locator.result import MeasuredVelocity
 from webapp.analyses.models import Analysis
-from webapp.events import history, uploads
+from webapp.events import history, uploads, velocity
 from webapp.reports.wording import end_names
 
 register = template.Library()
@@ -38,7 +36,7 @@ def event_actions(context: Context, analysis: Analysis) -> dict[str, Any]:
         "event": event,
         "latest": latest,
         "line_changed": line_changed and latest == analysis,
-        "velocity": _velocity_to_offer(analysis),
+        "velocity": velocity.worth_saving(analysis),
     }
 
 
@@ -83,15 +81,3 @@ def _mark(fault: history.PastFault) -> Mark:
         kind="past" if fault.found_km is None else "found",
         url=reverse("reports:detail", args=[fault.row.report_id]),
     )
-
-
-def _velocity_to_offer(analysis: Analysis) -> MeasuredVelocity | None:
-    """The velocity that a real event measured, while its line could take it and does not have it yet."""
-    event = analysis.event
-    measured = analysis.parsed_result().measured_velocity if analysis.result else None
-    if measured is None or event.simulated or event.line is None:
-        return None
-    now, then = event.line.parsed(), analysis.parsed_event().line
-    if [section.length_km for section in now.sections] != [section.length_km for section in then.sections]:
-        return None
-    return None if with_velocity(now, measured).sections == now.sections else measured

@@ -1,18 +1,20 @@
 """The evidence page: an event's line, recordings, typed evidence and settings, up to the analysis."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 from uuid import UUID
 
-from django.contrib import messages
 from django.contrib.auth.decorators import permission_required
+from django.db import transaction
 from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.http import urlencode
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_http_methods
 
-from lines.models import Line
+from lines.models import Line, create_line
+from locator.documents import load_line
 from locator.errors import InputError
 from webapp.accounts.models import User
 from webapp.analyses.models import Analysis
@@ -22,7 +24,7 @@ from webapp.events.forms.lines import HeadForm
 from webapp.events.forms.recording import RecordingForm
 from webapp.events.forms.rows import LineContext
 from webapp.events.models import Event
-from webapp.events.storage import StorageError
+from webapp.events.storage import StorageError, StoredContents
 from webapp.events.survey import NO_FILES, Survey, Surveyed, survey_of
 
 
@@ -45,6 +47,8 @@ def edit(request: HttpRequest, pk: UUID) -> HttpResponse:
     event = get_object_or_404(Event.objects.select_related("line"), pk=pk)
     if name := request.POST.get("remove"):
         _remove(request, event, name)
+    if name := request.POST.get("import_line"):
+        return _page(request, event, _import_line(request, event, name))
     return _page(request, event)
 
 
@@ -56,17 +60,17 @@ def typed(request: HttpRequest) -> HttpResponse:
     return _page(request, None)
 
 
-def _page(request: HttpRequest, event: Event | None) -> HttpResponse:
+def _page(request: HttpRequest, event: Event | None, imported: Line | None = None) -> HttpResponse:
     survey = survey_of(event) if event else NO_FILES
     analysed = intake.analysed_files(event) if event else set()
     known_on = recorders.lines_that_know(survey) if event and event.is_draft else []
-    head = HeadForm(_head_values(request, event, known_on))
+    head = HeadForm(_head_values(request, event, known_on) | ({"line": imported.pk} if imported else {}))
     line, forms = head.chosen(), None
     if line:
         context = LineContext(line)
         shown = _shown(request.POST, context)
         forms = EvidenceForms(context, survey, event.evidence if event else {}, analysed, request.POST, shown)
-        if forms.is_valid():
+        if forms.is_valid() and head.is_valid():
             try:
                 return redirect(_submit(request, event, line, forms.evidence(), head.cleaned_data["title"]))
             except (InputError, StorageError) as error:
@@ -78,7 +82,9 @@ def _page(request: HttpRequest, event: Event | None) -> HttpResponse:
         "known_on": known_on,
         "forms": forms,
         "cards": _cards(event, survey, forms, analysed) if event else [],
-        "problems": [(problem, problem.file not in analysed) for problem in survey.problems],
+        "problems": [(each, each.file not in analysed) for each in survey.problems if not each.is_paperwork],
+        "paperwork": [each.file for each in survey.problems if each.is_paperwork],
+        "line_files": survey.line_files,
         "new_line_query": _new_line_query(request, survey),
         "latest": event and event.analyses.only("number", "event").order_by("number").last(),
     }
@@ -113,10 +119,19 @@ def _submit(request: HttpRequest, event: Event | None, line: Line, evidence: dic
 
 def _remove(request: HttpRequest, event: Event, name: str) -> None:
     files = next((each.files for each in survey_of(event).recordings if each.file == name), (name,))
-    try:
-        intake.remove_files(event, list(files))
-    except InputError as error:
-        messages.error(request, str(error))
+    # The page offers this only for files that no analysis has used, so a refusal means that it was out of date.
+    with suppress(InputError):
+        intake.remove_files(event, [file for file in files if file in event.hashes()])
+
+
+@transaction.atomic
+def _import_line(request: HttpRequest, event: Event, name: str) -> Line | None:
+    """The line that one of the event's files describes. It is created unless it exists."""
+    if not request.user.has_perm("lines.add_line") or name not in survey_of(event).line_files:
+        return None
+    document = load_line(StoredContents(event.hashes())[name])
+    same = (line for line in Line.objects.filter(name=document.name) if line.parsed() == document)
+    return next(same, None) or create_line(document, by=request.user.get_username())
 
 
 def _cards(event: Event, survey: Survey, forms: EvidenceForms | None, analysed: set[str]) -> list[Card]:
@@ -138,4 +153,9 @@ def _cards(event: Event, survey: Survey, forms: EvidenceForms | None, analysed: 
 def _new_line_query(request: HttpRequest, survey: Survey) -> str:
     """The way back to this page, and what the files say of their line."""
     frequencies_hz = {round(each.frequency_hz) for each in survey.recordings} & {50, 60}
-    return urlencode({"next": request.path, "frequency_hz": list(frequencies_hz)[:1]}, doseq=True)
+    stations = list(dict.fromkeys(each.station for each in survey.recordings))
+    hints = {
+        "frequency_hz": list(frequencies_hz)[:1],
+        "station": stations if len(stations) == 2 and all(stations) else [],
+    }
+    return urlencode({"next": request.path, **hints}, doseq=True)
