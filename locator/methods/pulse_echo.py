@@ -15,7 +15,7 @@ from locator.findings import SIGMAS_95, Estimate, Place, Skipped
 from locator.record import Record
 from locator.result import MeasuredVelocity
 from locator.route import Route
-from locator.signals.bench.meanings import SHUNT_TYPES, UNEVEN_STRENGTH, Echo, Sounding, sound
+from locator.signals.bench.meanings import FAR_END_REACH, FAR_END_SLIP, Echo, Sounding, sound
 from locator.signals.bench.terminal import Terminal
 
 TITLE = "Pulse echo"
@@ -23,8 +23,6 @@ TITLE = "Pulse echo"
 # A cursor is set on an echo's foot to about this share of its time, and no better than 10 ns.
 CURSOR_SHARE, CURSOR_SIGMA_US = 1e-3, 0.01
 LEAST_RIVAL_PROBABILITY = 0.05
-# An echo that starts within this many pulse widths of the pulse may be the repeat of one that the pulse hides.
-DEAD_ZONE_WIDTHS = 2.0
 NO_FAULT_ADVICE = (
     "A fault above about 30 times the cable's surge impedance gives no echo. "
     "Compare the trace with a healthy conductor's, or make the fault flash over and use arc reflection."
@@ -129,7 +127,7 @@ def _from_record(record: Record, terminal: Terminal) -> Estimate | Skipped:
             "finds no echo of a fault before the far end's" if end else "finds no echo of a fault or of the far end"
         )
         advice = NO_FAULT_ADVICE if end else "Check the connection, and test again with a longer pulse or range."
-        if end and ruler.data_sigma > UNEVEN_STRENGTH:
+        if end and ruler.data_sigma > FAR_END_SLIP:
             advice = f"State the cable's velocity, to tell the far end from an open conductor near it. {advice}"
         return Skipped(reason, advice, _exhibits(sounding, ruler, None))
     # Nothing passes an open conductor, so a later echo is not the far end.
@@ -139,15 +137,15 @@ def _from_record(record: Record, terminal: Terminal) -> Estimate | Skipped:
     others = sorted((echo for echo in sounding.echoes if echo is not fault), key=lambda echo: -echo.odds)
     rivals = [ruler.place(e, e.odds / total_odds) for e in others if e.odds / total_odds >= LEAST_RIVAL_PROBABILITY]
     warnings = _warnings(fault, ruler)
-    if sounding.record_us(fault.time_us) - sounding.pulse_us < DEAD_ZONE_WIDTHS * _pulse_width_us(sounding):
-        far_km = route.km(fault.time_us + _pulse_width_us(sounding) / 2)
-        place = terminal.place(route.km(fault.time_us), 0.0, far_km, place.probability)
+    if overlapped := sounding.overlapped(fault):
+        far_km = route.km(fault.time_us + sounding.width_us / 2)
+        place, rivals = terminal.place(far_km / 2, 0.0, far_km, 1 - 1 / total_odds), []
         warnings.append("The echo overlaps the pulse. Test again with a shorter pulse, or from the other end.")
     return Estimate(
         place,
         "test",
         tuple(rivals),
-        fault_type=SHUNT_TYPES[sounding.role] if fault.strength < 0 else "open",
+        fault_type=None if overlapped else sounding.fault_type(fault),
         velocity=_velocity(ruler),
         set_by_user=bool(picks_us),
         notes=("The far end's echo gave the velocity.",) if ruler.measured else (),
@@ -161,7 +159,7 @@ def _from_picks(cursor: Echo, sounding: Sounding | None, ruler: _Ruler) -> Estim
     shown = None
     if sounding and sounding.echoes:
         nearest = min(sounding.echoes, key=lambda echo: abs(echo.time_us - cursor.time_us))
-        if abs(nearest.time_us - cursor.time_us) < _pulse_width_us(sounding) + 3 * nearest.sigma_us:
+        if abs(nearest.time_us - cursor.time_us) < sounding.width_us + 3 * nearest.sigma_us:
             shown, cursor = nearest, replace(cursor, sigma_us=max(cursor.sigma_us, nearest.sigma_us))
             end = sounding.first("Far end")
             ruler = replace(ruler, end=end if shown.strength < 0 and shown is not end else None)
@@ -171,12 +169,8 @@ def _from_picks(cursor: Echo, sounding: Sounding | None, ruler: _Ruler) -> Estim
     answer = replace(answer, set_by_user=True)
     if sounding is None:
         return answer
-    fault_type = None if shown is None else SHUNT_TYPES[sounding.role] if shown.strength < 0 else "open"
+    fault_type = sounding.fault_type(shown) if shown else None
     return replace(answer, fault_type=fault_type, exhibits=_exhibits(sounding, ruler, answer.place))
-
-
-def _pulse_width_us(sounding: Sounding) -> float:
-    return 1e6 * sounding.trace.width / sounding.record.rate_hz
 
 
 def _warnings(fault: Echo, ruler: _Ruler) -> list[str]:
@@ -186,7 +180,7 @@ def _warnings(fault: Echo, ruler: _Ruler) -> list[str]:
             f"The far end's echo comes {100 * abs(1 / ruler.stretch - 1):.1f} % "
             f"{'earlier' if ruler.stretch > 1 else 'later'} than the line's data say. Check its length and velocity."
         )
-    if fault.strength > 0 and fault.odds < (fault.strength / UNEVEN_STRENGTH) ** 3:
+    if fault.strength > 0 and fault.time_us > (1 - FAR_END_REACH) * ruler.route.travel_us:
         warnings.append(
             "An open conductor this near the far end looks like a healthy cable whose velocity is stated too low. "
             "Earth the far end and test again: a healthy cable's echo turns over."

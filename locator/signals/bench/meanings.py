@@ -18,6 +18,8 @@ SHUNT_TYPES: dict[Role, FaultType] = {
 }  # fmt: skip
 # An echo of this strength is as likely to be the cable's own unevenness as a fault. The odds grow with its cube.
 UNEVEN_STRENGTH = 0.015
+# On a cable whose joints echo more than that, it is this share of the strongest joint's lobe.
+LONE_LOBE_SHARE = 0.7
 # Where two kinds of cable meet, surge impedances up to 3 : 1 apart echo this strongly.
 TRANSITION_STRENGTH = 0.5
 # An open conductor sends everything back, so even a lossy cable returns this much.
@@ -28,6 +30,10 @@ UNLIKELY_ODDS = 0.1
 FAR_END_REACH, FAR_END_SLIP = 0.15, 0.03
 # The odds of an open conductor, against a far end that the stated velocity misplaces by that much.
 ODDS_WITHIN_REACH, ODDS_WITHIN_SLIP = 20.0, 1.0
+# The trace comes to rest within this many pulse widths, and to this share of the pulse, unless an echo overlaps it.
+DEAD_ZONE_WIDTHS, RESTING_SHARE = 2.0, 0.04
+# A fault within that zone has stopped ringing after this many times its length.
+REPEATS_DIE = 4.0
 # The trace is read this far past the far end, as a multiple of its round trip.
 READ_PAST_END = 1.35
 
@@ -58,6 +64,20 @@ class Sounding:
     def first(self, meaning: Meaning) -> Echo | None:
         return next((echo for echo in self.echoes if echo.meaning == meaning), None)
 
+    @property
+    def width_us(self) -> float:
+        return 1e6 * self.trace.width / self.record.rate_hz
+
+    def fault_type(self, echo: Echo) -> FaultType:
+        return SHUNT_TYPES[self.role] if echo.strength < 0 else "open"
+
+    def overlapped(self, echo: Echo) -> bool:
+        """Whether a fault may have echoed during the pulse, so that `echo` is only a repeat or the pulse's own end."""
+        clear_us, echo_us = self.pulse_us + DEAD_ZONE_WIDTHS * self.width_us, self.record_us(echo.time_us)
+        first, last = (round(time_us * self.record.rate_hz / 1e6) for time_us in (clear_us, echo_us))
+        between = self.trace.values[max(first, 0) : max(last, 0)]
+        return not len(between) or bool(np.abs(between).mean() > RESTING_SHARE)
+
     def record_us(self, time_us: float) -> float:
         return self.pulse_us + 2 * (time_us + self.record.delay_us)
 
@@ -85,11 +105,22 @@ def _sound(record: Record, role: Role, route: Route) -> Sounding | None:
     ]
     # The test lead's own junction with the cable echoes at time 0.
     echoes = [echo for echo in echoes if not record.delay_us or echo.time_us > 3 * echo.sigma_us]
-    return Sounding(record, role, trace, pulse_us, tuple(_interpret(echoes, route)))
+    dead_us = DEAD_ZONE_WIDTHS * trace.width * step_us / 2
+    return Sounding(record, role, trace, pulse_us, tuple(_interpret(echoes, route, dead_us)))
 
 
-def _interpret(echoes: Sequence[Echo], route: Route) -> list[Echo]:
-    weighed = [echo if echo.meaning == "Joint" else _weigh(echo, route) for echo in echoes]
+def _interpret(echoes: Sequence[Echo], route: Route, dead_us: float) -> list[Echo]:
+    # Two joints close together can leave one lobe standing alone.
+    uneven = max([UNEVEN_STRENGTH, *(LONE_LOBE_SHARE * abs(e.strength) for e in echoes if e.meaning == "Joint")])
+    weighed = [echo if echo.meaning == "Joint" else _weigh(echo, route, uneven) for echo in echoes]
+    if any(abs(echo.strength) >= LEAST_OPEN_STRENGTH and echo.time_us > REPEATS_DIE * dead_us for echo in echoes):
+        # The pulse got well into the cable, so what bends its own end is no open conductor, and may be the connection.
+        weighed = [
+            replace(echo, odds=min(echo.odds, ODDS_WITHIN_REACH if echo.strength < 0 else UNLIKELY_ODDS))
+            if echo.time_us < dead_us
+            else echo
+            for echo in weighed
+        ]
     ends = [echo for echo in weighed if echo.meaning == "Far end"]
     sources = [echo for echo in weighed if echo.meaning in ("Possible fault", "Change of section")]
     weighed = [replace(echo, meaning="Repeat", odds=0.0) if _repeats(echo, sources) else echo for echo in weighed]
@@ -108,10 +139,10 @@ def _interpret(echoes: Sequence[Echo], route: Route) -> list[Echo]:
     return settled
 
 
-def _weigh(echo: Echo, route: Route) -> Echo:
+def _weigh(echo: Echo, route: Route, uneven: float) -> Echo:
     """By its own time and strength alone."""
     size = abs(echo.strength)
-    odds = (size / UNEVEN_STRENGTH) ** 3
+    odds = (size / uneven) ** 3
     short_of_end = 1 - echo.time_us / route.travel_us
     at_end = _near(echo, route.length_km, route)
     if echo.strength > 0 and size >= UNEVEN_STRENGTH and (at_end or abs(short_of_end) < FAR_END_REACH):

@@ -19,9 +19,10 @@ MOST_ECHOES = 40
 LOW_SHARE, HIGH_SHARE = 0.15, 0.45
 # Loss rounds an echo's foot, and a stated velocity may refer to any point of that bend.
 FOOT_SIGMA_OF_SPREAD = 0.4
-# A joint's capacitance echoes the pulse's slope: two lobes of opposite sign, this alike in size and this weak.
-LOBE_RATIO = 3.0
-STRONGEST_JOINT = 0.2
+# A joint's capacitance echoes the pulse's slope: two weak lobes of opposite sign, whose areas all but cancel.
+STRONGEST_JOINT = 0.3
+JOINT_NET_SHARE = 0.45
+LOBE_RATIO = 2.5
 MAD_TO_SIGMA = 1.4826
 
 
@@ -111,11 +112,11 @@ def _echoes(values: Floats, pulse: Edge, start: int, width: int, noise: float) -
     found = sorted((each for each in found if each[1] > start + width), key=lambda each: -abs(each[0]))[:MOST_ECHOES]
     echoes = []
     for strength, peak, span in sorted(found, key=lambda each: each[1]):
-        paired = abs(strength) < STRONGEST_JOINT and any(
-            1 / LOBE_RATIO < -other / strength < LOBE_RATIO
-            and abs(at - peak) < 1.5 * (span + other_span) / 2 + width / 2
-            for other, at, other_span in found
-        )
+        reach = round(1.5 * span + width / 2)
+        net = values[max(peak - reach, start + width) : peak + reach].sum() / pulse_area
+        opposed = [-other / strength for other, at, _ in found if abs(at - peak) < reach]
+        cancelled = net / strength < JOINT_NET_SHARE or any(1 / LOBE_RATIO < each < LOBE_RATIO for each in opposed)
+        paired = abs(strength) < STRONGEST_JOINT and cancelled
         edge = _echo_edge(np.sign(strength) * values, int(peak), span, pulse, noise)
         if edge is not None:
             echoes.append(replace(edge, strength=float(strength), two_lobed=bool(paired)))

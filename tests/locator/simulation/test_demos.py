@@ -1,0 +1,19 @@
+import pytest
+
+import locator
+from locator.simulation.demos import DEMOS
+
+
+@pytest.mark.parametrize("demo", DEMOS, ids=lambda demo: demo.method)
+def test_each_demo_is_labelled_and_located_and_shows_its_method(demo):
+    event, files = demo.make()
+    analysis = locator.locate(event, files)
+    result = analysis.result
+    assert demo.title.startswith("Simulated")
+    assert (result.status, result.fault_type) == ("located", demo.fault.type)
+    assert result.interval_km[0] <= demo.fault.km <= result.interval_km[1]
+    row = next(row for row in result.methods if row.name == demo.method)
+    assert row.distance_km == pytest.approx(demo.fault.km, abs=0.002 * event.line.length_km)
+    assert (
+        demo.method == "two_ended_wave" or next(w for w in analysis.workings.methods if w.name == demo.method).exhibits
+    )
