@@ -39,8 +39,7 @@ def merge(base: Entries, theirs: Entries, mine: Entries) -> tuple[Entries, list[
         elif _line_up(*versions):
             merged[part] = []
             for number, (form, *rows) in enumerate(zip(forms[part], *versions, strict=True), start=1):
-                subject = f"{NOUNS[part].capitalize()} {rows[1].get('name', number)}" if part in NOUNS else part.title()
-                merged[part].append(_merge_row(subject, form, rows, changes))
+                merged[part].append(_merge_row(_subject(part, rows[1].get("name", number)), form, rows, changes))
         else:
             # Rows were added, removed or moved, so matching them by position could put a value in the wrong one.
             clash = not _same_rows(my_rows, base[part]) and not _same_rows(my_rows, theirs[part])
@@ -48,6 +47,11 @@ def merge(base: Entries, theirs: Entries, mine: Entries) -> tuple[Entries, list[
             before, now, own = (_summary(rows) for rows in versions)
             changes.append(Change(f"{NOUNS[part].capitalize()}s", before, now, own if clash else None))
     return merged, changes
+
+
+def _subject(part: str, name: object) -> str:
+    """What stands before a field's label to say whose it is."""
+    return {"line": "", "tolerance": "Tolerance: "}.get(part, f"{NOUNS.get(part, '').capitalize()} {name}: ")
 
 
 def _merge_row(subject: str, form: PartForm, rows: list[Row], changes: list[Change]) -> Row:
@@ -60,7 +64,7 @@ def _merge_row(subject: str, form: PartForm, rows: list[Row], changes: list[Chan
         merged[name] = mine if clash else theirs
         words = {"": "blank", "on": "yes"} | dict(getattr(field.widget, "choices", ()))
         before, theirs, mine = (str(words.get(text, text)) for text in (before, theirs, mine))
-        changes.append(Change(f"{subject}: {form[name].label}", before, theirs, mine if clash else None))
+        changes.append(Change(f"{subject}{form[name].label}", before, theirs, mine if clash else None))
     return merged
 
 

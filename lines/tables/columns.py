@@ -4,9 +4,10 @@ import re
 import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 
 from locator.errors import InputError
-from locator.formats.text import number_or_none, table_rows
+from locator.formats.text import table_rows
 
 # A title or a few remarks may stand above the headings.
 MOST_ROWS_ABOVE = 20
@@ -16,6 +17,7 @@ LENGTH_UNITS = {
     "m": ("m", "metre", "metres", "meter", "meters", "м"),
     "ft": ("ft", "foot", "feet"),
 }
+UNIT_OF_SPELLING = {spelling: unit for unit, spellings in LENGTH_UNITS.items() for spelling in spellings}
 OTHER_LENGTH_UNITS = ("yd", "yard", "yards", "chain", "chains", "kft", "nmi", "nm", "cm", "mm", "percent", "pu")
 
 
@@ -43,16 +45,12 @@ def read_table(text: str, names: Mapping[str, Sequence[str]], needed: str) -> Ta
     rows = list(enumerate(table_rows(text), start=1))
     if not rows:
         raise InputError("The table is empty.")
+    several_columns = any(sum(map(bool, cells)) > 1 for _, cells in rows)
     for position, (_, cells) in enumerate(rows[:MOST_ROWS_ABOVE]):
-        columns = _columns(cells, names)
-        titles = sum(map(bool, cells)) == 1 and any(sum(map(bool, row)) > 1 for _, row in rows)
-        if needed in columns and not titles and all(number_or_none(cell) is None for cell in cells):
-            body = [(number, row) for number, row in rows[position + 1 :] if row != cells]
-            if not body:
-                raise InputError("The table has headings, but no rows under them.")
-            used = {column.index for column in columns.values()}
-            ignored = [cell for index, cell in enumerate(cells) if cell and index not in used]
-            return Table(columns, body, ignored, len(cells))
+        title = several_columns and sum(map(bool, cells)) == 1
+        if not title and _only_words(cells) and needed in _columns(cells, names):
+            body = [(number, row) for number, row in rows[position + 1 :] if row != cells and not _is_total(row)]
+            return _under(cells, body, names)
     return Table({}, rows)
 
 
@@ -70,8 +68,8 @@ def length_unit(column: Column, otherwise: str) -> str:
     for word in reversed(re.sub(r"\bfrom \w+", "", words(column.heading)).split()):
         if word in OTHER_LENGTH_UNITS:
             raise unknown_unit(column, "km, mi, m or ft")
-        if unit := next((unit for unit, spellings in LENGTH_UNITS.items() if word in spellings), None):
-            return unit
+        if word in UNIT_OF_SPELLING:
+            return UNIT_OF_SPELLING[word]
     return otherwise
 
 
@@ -85,6 +83,29 @@ def words(heading: str) -> str:
     for symbol, word in (("ω", " ohm "), ("μ", "u"), ("/", " per "), ("%", " percent "), ("p.u", "pu")):
         text = text.replace(symbol, word)
     return " ".join(re.findall(r"[^\W_]+", text)).replace("ohms", "ohm").replace("per unit", "pu")
+
+
+def _under(headings: list[str], body: list[tuple[int, list[str]]], names: Mapping[str, Sequence[str]]) -> Table:
+    if body and _is_units(body[0][1]):
+        headings = [" ".join(pair).strip() for pair in zip_longest(headings, body.pop(0)[1], fillvalue="")]
+    if not body:
+        raise InputError("The table has headings, but no rows under them.")
+    columns = _columns(headings, names)
+    used = {column.index for column in columns.values()}
+    ignored = [heading for index, heading in enumerate(headings) if heading and index not in used]
+    return Table(columns, body, ignored, len(headings))
+
+
+def _only_words(cells: Sequence[str]) -> bool:
+    return not any(re.match(r"[-+.,]*\d", cell) for cell in cells)
+
+
+def _is_units(cells: Sequence[str]) -> bool:
+    return _only_words(cells) and any(words(cell) in (*UNIT_OF_SPELLING, *OTHER_LENGTH_UNITS) for cell in cells)
+
+
+def _is_total(cells: Sequence[str]) -> bool:
+    return words(cells[0]) in ("total", "sum")
 
 
 def _columns(headings: Sequence[str], names: Mapping[str, Sequence[str]]) -> dict[str, Column]:

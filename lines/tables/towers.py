@@ -6,7 +6,16 @@ import re
 from collections.abc import Mapping, Sequence
 
 from lines.figures import figure, kilometres
-from lines.tables.columns import Column, Table, cells_by_name, in_order, length_unit, read_table, words
+from lines.tables.columns import (
+    UNIT_OF_SPELLING,
+    Column,
+    Table,
+    cells_by_name,
+    in_order,
+    length_unit,
+    read_table,
+    words,
+)
 from lines.units import Scale
 from locator.errors import InputError
 from locator.formats.text import number_or_none
@@ -44,7 +53,8 @@ def read_towers(text: str, unit: str, length_km: float) -> tuple[Tower, ...]:
                 raise InputError("it has more cells than columns. With decimal commas, separate cells by semicolons.")
             towers.append(_tower(cells_by_name(columns, cells), scale, length_km))
         except InputError as error:
-            raise InputError(f"Row {number} ({cells[0][:40]}): {error}") from error
+            named = f" ({cells[0][:40]})" if cells[0] else ""
+            raise InputError(f"Row {number}{named}: {error}") from error
     return tuple(sorted(towers, key=lambda tower: tower.at_km))
 
 
@@ -75,12 +85,12 @@ def _layout(table: Table) -> tuple[Mapping[str, Column], Sequence[tuple[int, Seq
 
 
 def _tower(cells: Mapping[str, str], scale: Scale, length_km: float) -> Tower:
-    name = cells.get("name", "")
+    name = " ".join(cells.get("name", "").split())
     if name.startswith("'") and name[1:].startswith(FORMULA_STARTS):
         name = name[1:]
     if not 0 < len(name) <= LONGEST_NAME:
-        raise InputError(f"give it a name of at most {LONGEST_NAME} characters.")
-    at_km = scale.km(number_or_none(cells.get("distance", "")))
+        raise InputError(f"shorten its name to {LONGEST_NAME} characters." if name else "it has no name. Give it one.")
+    at_km = _distance_km(cells.get("distance", ""), scale)
     if at_km is None:
         stated = f"{cells['distance'][:40]!r} is not a number" if "distance" in cells else "it has no distance"
         raise InputError(f"{stated}. The columns are name, distance, latitude and longitude.")
@@ -93,6 +103,14 @@ def _tower(cells: Mapping[str, str], scale: Scale, length_km: float) -> Tower:
     if len(position) == 1:
         raise InputError("give both its latitude and its longitude, or neither.")
     return Tower(name=name, at_km=at_km, **position)
+
+
+def _distance_km(cell: str, scale: Scale) -> float | None:
+    """A number in the table's unit, or with a unit of its own."""
+    amount, _, word = cell.rpartition(" ")
+    if unit := UNIT_OF_SPELLING.get(word.casefold()):
+        return Scale(unit).km(number_or_none(amount))
+    return scale.km(number_or_none(cell))
 
 
 def _degrees(cell: str, axis: str) -> float:

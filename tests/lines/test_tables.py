@@ -18,6 +18,8 @@ TOWERS = (Tower(name="T 1", at_km=0.5, latitude=53.5, longitude=-2.25), Tower(na
         "Distance survey\n\nLon\tLat\tTower no.\tType\tChainage (m)\n-2.25\t53.5\tT 1\tD\t500\n\t\tJoint\tJ\t1 250",
         "Mast;Entfernung [m];Breite;Länge\nT 1;500;53,5;-2,25\nJoint;1250;;",
         "Structure;km;Lat;Long\nT 1;0.5;53°30′00″N;2° 15' W\nJoint;1.25;;",
+        "name,distance,lat,lon\n,[m],°,°\nT\u00a01,500,53.5,-2.25\nJoint,1250,,\nTotal,1750,,",
+        "T 1,500 m,53.5,-2.25\nJoint,1.25 km,,",
         "Harbour line,,,\nT 1,0.5,53.5,-2.25\nJoint,1.25,,",
         "Tower,Distance from North (m),Distance (km),Lat,Lon\nT 1,500,0.5,53.5,-2.25\nJoint,1250,1.25,,",
     ],
