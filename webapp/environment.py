@@ -1,6 +1,7 @@
 """Turns the FAULTLINE_* environment variables into settings, and names the one that is wrong."""
 
 import json
+import logging
 import math
 import os
 import secrets
@@ -102,6 +103,13 @@ def time_limit_s() -> float:
     if not 1 <= limit_s <= 86_400:
         raise ImproperlyConfigured("FAULTLINE_TIME_LIMIT_S must be a number of seconds from 1 to 86400.")
     return limit_s
+
+
+def log_level() -> str:
+    level = os.environ.get("FAULTLINE_LOG_LEVEL", "").strip().upper() or "WARNING"
+    if level not in logging.getLevelNamesMapping():
+        raise ImproperlyConfigured("FAULTLINE_LOG_LEVEL must be DEBUG, INFO, WARNING or ERROR.")
+    return level
 
 
 def _url(variable: str, schemes: tuple[str, ...], example: str) -> SplitResult | None:

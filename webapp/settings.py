@@ -1,6 +1,5 @@
 """Django's settings. docs/server.md lists the environment variables that change them."""
 
-import os
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -36,7 +35,6 @@ INSTALLED_APPS = [
     "axes",
     "django_filters",
     "drf_spectacular",
-    "drf_spectacular_sidecar",
     "rest_framework",
     "lines",
     "webapp.accounts",
@@ -90,6 +88,11 @@ STATICFILES_DIRS = [_assets / "static", ("plotly", Path(_plotly.origin).parent /
 WHITENOISE_USE_FINDERS = True
 WHITENOISE_MIMETYPES = {".mjs": "text/javascript"}
 
+FILE_UPLOAD_HANDLERS = [
+    "django.core.files.uploadhandler.MemoryFileUploadHandler",
+    "django.core.files.uploadhandler.TemporaryFileUploadHandler",
+    "webapp.operations.cut_off.RefuseCutOff",
+]
 DATA_UPLOAD_MAX_NUMBER_FILES = 1000
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 20_000
 # Apart from files: a line of 20,000 towers, as JSON or pasted into a form, is a few megabytes.
@@ -120,7 +123,7 @@ LOGGING = {
     "disable_existing_loggers": False,
     "formatters": {"plain": {"format": "{asctime} {levelname} {name}: {message}", "style": "{"}},
     "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "plain"}},
-    "root": {"handlers": ["console"], "level": os.environ.get("FAULTLINE_LOG_LEVEL", "WARNING").upper()},
+    "root": {"handlers": ["console"], "level": environment.log_level()},
     "loggers": {
         "django": {"handlers": [], "level": "NOTSET"},
         "django.request": {"level": "ERROR"},

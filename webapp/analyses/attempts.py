@@ -16,7 +16,6 @@ from webapp.events.storage import StoredContents
 from webapp.reports import traces
 
 MOST_ATTEMPTS = 3
-SOFTWARE_VERSION = __version__
 
 logger = logging.getLogger(__name__)
 

@@ -8,6 +8,7 @@ import logging
 import os
 import sys
 import threading
+from importlib import import_module
 from uuid import UUID
 
 import django
@@ -27,6 +28,8 @@ def main(name: str) -> None:
     django.setup()
     from webapp.analyses import attempts, queue
     from webapp.celery import app
+
+    import_module("locator.locating")  # scipy takes a second to load, which no analysis should wait for
 
     @app.task(name=queue.TASK)
     def analyse(analysis_id: str) -> None:

@@ -9,6 +9,7 @@ from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.template.loader import render_to_string
 
 from webapp.events.storage import StorageError
+from webapp.operations.cut_off import CutOffError
 
 NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
@@ -22,6 +23,8 @@ def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
             "The request held too much text or too many files, and nothing was stored. Send less, or zip the files."
         )
         return _answer(request, 400, "Too much at once", advice)
+    if isinstance(exception, CutOffError):
+        return _answer(request, 400, "Upload cut off", str(exception))
     advice = "The request was incomplete or damaged, and nothing was stored. Go back and send it again."
     return _answer(request, 400, "Request not understood", advice)
 
@@ -53,7 +56,7 @@ def server_error(request: HttpRequest) -> HttpResponse:
 
 
 def _answer(request: HttpRequest, status: int, heading: str, advice: str) -> HttpResponse:
-    if request.path.startswith("/api/"):
+    if request.path.startswith("/api/") or not request.accepts("text/html"):
         return JsonResponse({"detail": advice}, status=status)
     context = {"status": status, "heading": heading, "advice": advice}
     return HttpResponse(render_to_string("error.html", context), status=status)

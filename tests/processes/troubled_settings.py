@@ -1,0 +1,30 @@
+"""The product's settings, with a locator that misbehaves as the first word of the line's name says.
+
+While the file `mended` is in the data folder, it behaves. Every call adds the line's name and its process to `calls`.
+"""
+
+import os
+import time
+from importlib import import_module
+
+import locator
+from webapp.settings import *  # noqa: F403
+from webapp.settings import HOME
+
+
+def _locate(event, files, progress=None):
+    with (HOME / "calls").open("a") as calls:
+        print(event.line.name, os.getpid(), file=calls)
+    trouble = event.line.name.split()[0]
+    while not (HOME / "mended").exists():
+        if trouble == "raising":
+            raise ZeroDivisionError("a bug")
+        if trouble == "dying":
+            os._exit(139)
+        if trouble != "hanging":
+            break
+        time.sleep(0.05)
+    return import_module("locator.locating").locate(event, files, progress)
+
+
+locator.locate = _locate
