@@ -28,12 +28,12 @@ class Paging(PageNumberPagination):
     invalid_page_message = "There is no such page. Follow 'next' until it is null."
 
 
-@extend_schema_field(int)
+@extend_schema_field({"type": "integer", "minimum": 1, "description": "A line's id."})
 class IdFilter(filters.Filter):  # type: ignore[misc]
     field_class = forms.IntegerField
 
     def __init__(self, field_name: str) -> None:
-        super().__init__(field_name, min_value=1, max_value=LARGEST_ID, help_text="A line's id.")
+        super().__init__(field_name, min_value=1, max_value=LARGEST_ID)
 
 
 class Created(filters.FilterSet):  # type: ignore[misc]

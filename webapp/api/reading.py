@@ -4,7 +4,6 @@ import re
 from collections.abc import Mapping
 from typing import IO, Any
 
-from django.conf import settings
 from django.core.exceptions import RequestDataTooBig
 from django.core.files.uploadedfile import UploadedFile
 from rest_framework.parsers import BaseParser, MultiPartParser
@@ -12,6 +11,7 @@ from rest_framework.request import Request
 
 from locator.documents import load_json
 from locator.errors import InputError
+from locator.formats.limits import MOST_DOCUMENT_BYTES
 from webapp.events.storage import StorageError
 
 # PostgreSQL stores neither NUL nor half of a surrogate pair.
@@ -53,9 +53,8 @@ def form_fields(request: Request, *allowed: str) -> dict[str, str | UploadedFile
 
 
 def read_json(source: str | IO[bytes], what: str) -> object:
-    most_bytes = settings.DATA_UPLOAD_MAX_MEMORY_SIZE
-    data = source.encode(errors="replace") if isinstance(source, str) else source.read(most_bytes + 1)
-    if len(data) > most_bytes:
+    data = source.encode(errors="replace") if isinstance(source, str) else source.read(MOST_DOCUMENT_BYTES + 1)
+    if len(data) > MOST_DOCUMENT_BYTES:
         raise RequestDataTooBig
     try:
         content = load_json(data)

@@ -4,10 +4,19 @@ from typing import Any
 
 from drf_spectacular.extensions import OpenApiAuthenticationExtension
 from drf_spectacular.openapi import AutoSchema
-from drf_spectacular.utils import Direction, OpenApiRequest, OpenApiResponse
+from drf_spectacular.utils import Direction, OpenApiExample, OpenApiRequest, OpenApiResponse
 from rest_framework.serializers import Serializer
 
 from webapp.api.documents import Refusal
+
+LINE = {
+    "name": "Harbour 220 kV",
+    "sections": [{"kind": "overhead", "length_km": 41.2}, {"kind": "cable", "length_km": 6.3}],
+    "stations": [{"name": "North", "at_km": 0}, {"name": "Port", "at_km": 47.5}],
+}
+ARRIVALS = [{"station": "North", "times_us": [100.0]}, {"station": "Port", "times_us": [190.0]}]
+LINE_EXAMPLE = OpenApiExample("Overhead, then cable", LINE, request_only=True)
+EVENT_EXAMPLE = OpenApiExample("Typed arrival times", {"line": LINE, "arrivals": ARRIVALS}, request_only=True)
 
 FILES = {
     "type": "array",
@@ -20,7 +29,10 @@ EVENT_FORM = OpenApiRequest(
         "type": "object",
         "properties": {
             "files": FILES,
-            "line": {"type": "string", "description": "A line's id, or a line document as text or as a file."},
+            "line": {
+                "type": "string",
+                "description": "A line's id, or a line document as text or as a file.",
+            },
             "event": {"type": "string", "description": "An `EventRequest`, as text or as a file."},
             "title": {"type": "string", "maxLength": 200},
         },

@@ -11,7 +11,7 @@ from locator.line import Line as LineDocument
 from locator.result import Result
 from webapp.analyses.models import Analysis
 from webapp.api.documents import EventOnStoredLine, UploadContents
-from webapp.events.models import Event, EventFile
+from webapp.events.models import Cause, Event, EventFile
 from webapp.events.survey import survey_of
 from webapp.reports.models import ShareLink
 from webapp.reports.sharing import address
@@ -70,6 +70,7 @@ class StoredEvent(serializers.ModelSerializer[Event]):
     analysis = serializers.SerializerMethodField()
     files = File(many=True)
     document = serializers.SerializerMethodField()
+    cause = serializers.CharField(help_text=f"Empty, or one of {', '.join(Cause.values)}.")
 
     class Meta:
         model = Event

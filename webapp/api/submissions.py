@@ -62,14 +62,8 @@ def create(request: EventRequest, user: User) -> tuple[Event, bool]:
 
 def revise(event: Event, request: EventRequest, user: User) -> Event:
     """Give an event more files and a new document, and analyse it again if that changes anything."""
-    held = {name.casefold(): sha256 for name, sha256 in event.hashes().items()}
-    for name, sha256 in digests(request.files).items():
-        # The intake would rename the newcomer, and the document's name would then mean the older file.
-        if held.get(name.casefold(), sha256) != sha256:
-            raise ConflictError(f"The event holds another file named {name!r}. Send this one under a new name.")
-    with _stored_line(request.line or event.line, user) as line:
-        intake.add_files(event, request.files)
-        event = Event.objects.get(pk=event.pk)
+    with _stored_line(request.line or event.line, user) as line, _added(request.files, event):
+        event.refresh_from_db()
         evidence = _with_uploaded_names(request.evidence, files := event.hashes())
         if files and "recordings" not in evidence:
             evidence["recordings"] = proposals.certain_entries(survey_of(event), line)
@@ -101,6 +95,22 @@ def _stored_line(line: Line | LineDocument | None, user: User) -> Iterator[Line]
         if created:
             with suppress(InputError):  # another request has put an event on it
                 delete_line(stored)
+        raise
+
+
+@contextmanager
+def _added(files: Mapping[str, bytes], event: Event) -> Iterator[None]:
+    """The files in the event. If the request is then refused, they go again."""
+    held = {name.casefold(): sha256 for name, sha256 in event.hashes().items()}
+    for name, sha256 in digests(files).items():
+        # The intake would rename the newcomer, and the document's name would then mean the older file.
+        if held.get(name.casefold(), sha256) != sha256:
+            raise ConflictError(f"The event holds another file named {name!r}. Send this one under a new name.")
+    added = intake.add_files(event, files)
+    try:
+        yield
+    except InputError:
+        intake.remove_files(event, added)
         raise
 
 

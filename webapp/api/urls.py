@@ -12,8 +12,8 @@ router.register("share-links", share_links.ShareLinks, "share-link")
 
 app_name = "api"
 urlpatterns = [
-    path("", reference.reference, name="reference"),
-    path("schema/", reference.schema, name="schema"),
+    path("", reference.page, name="reference"),
+    path("schema/", reference.Schema.as_view(), name="schema"),
     *router.urls,
     path("<path:rest>", reference.no_such_address, name="unknown"),
 ]

@@ -133,7 +133,10 @@ def test_the_far_end_may_follow_later_but_not_under_a_name_that_is_taken(api, li
     event = api.post("/api/events/", {"line": line_id, "files": as_files(recorded())[:2]}).json()
     path, taken = f"/api/events/{event['id']}/", event["files"][0]["name"]
     assert put_form(api, path, {"files": [as_file(taken, b"other")]}).status_code == 409
-    assert put_form(api, path, {"files": as_files(recorded())[2:]}).status_code == 200
+    assert put_form(api, path, {"files": as_files(recorded())[2:3]}).status_code == 400
+    assert api.get(path).json()["files"] == event["files"]
+    for _ in range(2):
+        assert put_form(api, path, {"files": as_files(recorded())[2:]}).json()["analysis"]["number"] == 2
     work()
     assert api.get(path).json()["analysis"]["result"]["distance_km"] == pytest.approx(FAULT_KM, abs=0.3)
 

@@ -31,12 +31,11 @@ def test_a_document_may_come_in_an_encoding_of_windows(api, encoding):
         ("[]", 400, "JSON object"),
         ("[" * 500 + "]" * 500, 400, "nested"),
         ("[" * 100_000, 400, "nested"),
-        (" " * 2**21, 413, "too large"),
+        (" " * 17_000_000, 413, "too large"),
     ],
     ids=lambda value: str(value)[-12:],
 )
-def test_a_bad_document_is_refused_with_its_cause(api, settings, body, code, words):
-    settings.DATA_UPLOAD_MAX_MEMORY_SIZE = 2**20
+def test_a_bad_document_is_refused_with_its_cause(api, body, code, words):
     response = api.post("/api/lines/", body, content_type="application/json")
     assert (response.status_code, Line.objects.count()) == (code, 0)
     assert words in response.json()["detail"]

@@ -15,7 +15,7 @@ from webapp.api.authentication import caller
 from webapp.api.documents import EventRequest
 from webapp.api.lists import Created, EventFilters
 from webapp.api.reading import DocumentParser, FormParser, form_fields
-from webapp.api.schema import EVENT_FORM, UPLOAD_FORM, made_or_found
+from webapp.api.schema import EVENT_EXAMPLE, EVENT_FORM, UPLOAD_FORM, made_or_found
 from webapp.api.serializers import StoredEvent, Upload
 from webapp.events import intake
 from webapp.events.models import Event
@@ -64,13 +64,15 @@ class Events(DestroyModelMixin, ReadOnlyModelViewSet[Event]):
     parser_classes = (DocumentParser, FormParser)
     lookup_value_converter = "uuid"
 
-    @extend_schema(summary="Locate a fault", request=EVENT_BODIES, responses=made_or_found(StoredEvent))
+    @extend_schema(
+        summary="Locate a fault", request=EVENT_BODIES, examples=[EVENT_EXAMPLE], responses=made_or_found(StoredEvent)
+    )
     def create(self, request: Request) -> Response:
         """Stores the event and starts its analysis. The same request again returns the same event, with 200."""
         event, created = submissions.create(submissions.read(request), caller(request))
         return self._respond(event, 201 if created else 200)
 
-    @extend_schema(summary="Change an event and analyse it again", request=EVENT_BODIES)
+    @extend_schema(summary="Change an event and analyse it again", request=EVENT_BODIES, examples=[EVENT_EXAMPLE])
     def update(self, request: Request, pk: UUID) -> Response:
         """Replaces the document and adds any files. If that changes nothing, the last analysis stands."""
         event, change = self.get_object(), submissions.read(request)

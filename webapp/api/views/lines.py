@@ -10,7 +10,7 @@ from webapp.api.authentication import caller
 from webapp.api.documents import Revision
 from webapp.api.errors import ConflictError
 from webapp.api.lists import LineFilters
-from webapp.api.schema import made_or_found
+from webapp.api.schema import LINE_EXAMPLE, made_or_found
 from webapp.api.serializers import StoredLine
 from webapp.api.submissions import find_or_create_line
 
@@ -24,13 +24,15 @@ class Lines(ReadOnlyModelViewSet[Line]):
     filterset_class = LineFilters
     lookup_value_converter = "int"
 
-    @extend_schema(summary="Store a line", request=LineDocument, responses=made_or_found(StoredLine))
+    @extend_schema(
+        summary="Store a line", request=LineDocument, examples=[LINE_EXAMPLE], responses=made_or_found(StoredLine)
+    )
     def create(self, request: Request) -> Response:
         """If a stored line equals the document, that line is returned with 200."""
         line, created = find_or_create_line(LineDocument.parse(request.data), caller(request))
         return Response(self.get_serializer(line).data, 201 if created else 200)
 
-    @extend_schema(summary="Replace a line", request=LineDocument, parameters=[REVISION])
+    @extend_schema(summary="Replace a line", request=LineDocument, examples=[LINE_EXAMPLE], parameters=[REVISION])
     def update(self, request: Request, pk: int) -> Response:
         """Refused with 409 if someone changed the line since `revision`. Earlier analyses keep their own copy."""
         line = self.get_object()

@@ -1,19 +1,42 @@
 """The API's description of itself."""
 
+from functools import cache
+from typing import Any
+
 from django.contrib.auth.decorators import login_not_required
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
 from django.views.decorators.csrf import csrf_exempt
 from django.views.decorators.http import require_safe
+from drf_spectacular.generators import SchemaGenerator
 from drf_spectacular.renderers import OpenApiJsonRenderer, OpenApiJsonRenderer2, OpenApiYamlRenderer
-from drf_spectacular.views import SpectacularAPIView
+from drf_spectacular.utils import extend_schema
+from rest_framework.permissions import IsAuthenticated
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
 
-schema = SpectacularAPIView.as_view(renderer_classes=[OpenApiJsonRenderer2, OpenApiJsonRenderer, OpenApiYamlRenderer])
+from webapp.api import reference
+
+
+@cache
+def _schema() -> Any:
+    return SchemaGenerator().get_schema(public=True)  # type: ignore[no-untyped-call]
+
+
+@extend_schema(exclude=True)
+class Schema(APIView):
+    permission_classes = (IsAuthenticated,)
+    renderer_classes = (OpenApiJsonRenderer2, OpenApiJsonRenderer, OpenApiYamlRenderer)
+
+    def get(self, request: Request) -> Response:
+        return Response(_schema())
 
 
 @require_safe
-def reference(request: HttpRequest) -> HttpResponse:
-    return render(request, "api/reference.html")
+def page(request: HttpRequest) -> HttpResponse:
+    context = {"calls": reference.calls(_schema()), "documents": reference.documents(_schema())}
+    return render(request, "api/reference.html", context)
 
 
 @login_not_required
