@@ -23,6 +23,8 @@ TITLE = "Pulse echo"
 # A cursor is set on an echo's foot to about this share of its time, and no better than 10 ns.
 CURSOR_SHARE, CURSOR_SIGMA_US = 1e-3, 0.01
 LEAST_RIVAL_PROBABILITY = 0.05
+# The table of echoes leaves out these, and joints fainter than this.
+UNLISTED, FAINTEST = ("Unevenness", "Repeat"), 0.004
 NO_FAULT_ADVICE = (
     "A fault above about 30 times the cable's surge impedance gives no echo. "
     "Compare the trace with a healthy conductor's, or make the fault flash over and use arc reflection."
@@ -217,7 +219,10 @@ def _exhibits(sounding: Sounding, ruler: _Ruler, place: Place | None) -> tuple[C
     blocks = np.array_split(np.arange(first, len(values)), min(MOST_POINTS // 2, len(values) - first))
     kept = np.unique([block[pick(values[block])] for block in blocks for pick in (np.argmin, np.argmax)])
     times_us = (1e6 * kept / sounding.record.rate_hz - sounding.record_us(0.0)) / 2
-    echoes = [echo for echo in sounding.echoes if echo.meaning != "Unevenness"]
+    # A joint is listed by its first lobe, which is the inverted one.
+    echoes = [
+        e for e in sounding.echoes if e.meaning not in UNLISTED and (e.meaning != "Joint" or e.strength < -FAINTEST)
+    ]
     guides = [Guide(axis="x", at=float(line_km(route.travel_us / stretch)), label="Far end")]
     if place:
         guides.append(Guide(axis="x", at=place.distance_km, label="Fault", tone="accent"))

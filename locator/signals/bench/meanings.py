@@ -18,8 +18,8 @@ SHUNT_TYPES: dict[Role, FaultType] = {
 }  # fmt: skip
 # An echo of this strength is as likely to be the cable's own unevenness as a fault. The odds grow with its cube.
 UNEVEN_STRENGTH = 0.015
-# On a cable whose joints echo more than that, it is this share of the strongest joint's lobe.
-LONE_LOBE_SHARE = 0.7
+# Two joints close together can leave one lobe standing alone, so an echo no larger than other joints' is in doubt.
+LONE_LOBE_RATIO, LONE_LOBE_ODDS = 1.25, 4.0
 # Where two kinds of cable meet, surge impedances up to 3 : 1 apart echo this strongly.
 TRANSITION_STRENGTH = 0.5
 # An open conductor sends everything back, so even a lossy cable returns this much.
@@ -110,9 +110,8 @@ def _sound(record: Record, role: Role, route: Route) -> Sounding | None:
 
 
 def _interpret(echoes: Sequence[Echo], route: Route, dead_us: float) -> list[Echo]:
-    # Two joints close together can leave one lobe standing alone.
-    uneven = max([UNEVEN_STRENGTH, *(LONE_LOBE_SHARE * abs(e.strength) for e in echoes if e.meaning == "Joint")])
-    weighed = [echo if echo.meaning == "Joint" else _weigh(echo, route, uneven) for echo in echoes]
+    joints = [echo for echo in echoes if echo.meaning == "Joint"]
+    weighed = [echo if echo.meaning == "Joint" else _weigh(echo, route, joints) for echo in echoes]
     if any(abs(echo.strength) >= LEAST_OPEN_STRENGTH and echo.time_us > REPEATS_DIE * dead_us for echo in echoes):
         # The pulse got well into the cable, so what bends its own end is no open conductor, and may be the connection.
         weighed = [
@@ -139,10 +138,13 @@ def _interpret(echoes: Sequence[Echo], route: Route, dead_us: float) -> list[Ech
     return settled
 
 
-def _weigh(echo: Echo, route: Route, uneven: float) -> Echo:
+def _weigh(echo: Echo, route: Route, joints: Sequence[Echo]) -> Echo:
     """By its own time and strength alone."""
     size = abs(echo.strength)
-    odds = (size / uneven) ** 3
+    odds = (size / UNEVEN_STRENGTH) ** 3
+    # Loss shrinks a lobe faster than a fault's echo, so much nearer joints are no measure.
+    if any(size < LONE_LOBE_RATIO * abs(joint.strength) for joint in joints if joint.time_us > echo.time_us / 3):
+        odds = min(odds, LONE_LOBE_ODDS)
     short_of_end = 1 - echo.time_us / route.travel_us
     at_end = _near(echo, route.length_km, route)
     if echo.strength > 0 and size >= UNEVEN_STRENGTH and (at_end or abs(short_of_end) < FAR_END_REACH):

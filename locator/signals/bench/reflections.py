@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import ndimage, signal
+from scipy import ndimage
 
 from locator.arrays import Floats
 
@@ -94,6 +94,8 @@ def _last_crossing(values: Floats, level: float) -> float:
 
 
 def _echoes(values: Floats, pulse: Edge, start: int, width: int, noise: float) -> tuple[Edge, ...]:
+    from scipy import signal  # slow to import, and no other kind of event needs it
+
     if 2 * width >= len(values):
         return ()
     # Averaging over the pulse's width is its matched filter.
