@@ -74,7 +74,8 @@ def past_faults(line: Line) -> list[PastFault]:
 def repeat_spots(places_km: list[float], length_km: float) -> list[Spot]:
     """The stretches that hold several faults, the fullest first."""
     width_km = min(SPOT_KM, SPOT_SHARE_OF_LINE * length_km)
-    spots, left = [], sorted(places_km)
+    spots: list[Spot] = []
+    left = sorted(places_km)
     while left:
         start, end = max(
             ((start, bisect_right(left, km + width_km)) for start, km in enumerate(left)),

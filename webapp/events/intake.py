@@ -4,6 +4,7 @@ import hashlib
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from django.db import transaction
@@ -71,6 +72,20 @@ def create_event(
             return Submission(event, event.analyses.latest("number"), created=False)
         _attach(event, hashes)
         return Submission(event, _submit(event, line, evidence), created=True)
+
+
+def submit_afresh(
+    line: Line, evidence: Evidence, files: Mapping[str, bytes], user: User, *, title: str = "", **marks: Any
+) -> Analysis:
+    """As `create_event`, but always an analysis of just this evidence on the line as it is now.
+
+    An earlier event of the same request is used only if nobody has changed it since.
+    """
+    event = create_event(line, evidence, files, user, title=title, **marks).event
+    if (event.line_id, event.evidence) != (line.pk, without_line(event.analyses.earliest("number").document)):
+        _forget_request(event)
+        event = create_event(line, evidence, files, user, title=title, **marks).event
+    return analyse(event)
 
 
 def add_files(event: Event, files: Mapping[str, bytes]) -> list[str]:
@@ -142,7 +157,7 @@ def delete_event(event: Event) -> None:
         for locked in Event.objects.select_for_update().filter(pk=event.pk):
             hashes = list(locked.hashes().values())
             locked.delete()
-            transaction.on_commit(lambda hashes=hashes: release(hashes))
+            transaction.on_commit(partial(release, hashes))
 
 
 def without_line(document: Mapping[str, Any]) -> dict[str, Any]:
@@ -185,9 +200,9 @@ def _attach(event: Event, hashes: Mapping[str, str]) -> None:
     EventFile.objects.bulk_create(EventFile(event=event, name=name, stored_id=hashes[name]) for name in hashes)
 
 
-def _forget_request(draft: Event) -> None:
-    """The draft no longer holds just the files that made it, so sending those again makes a new one."""
-    Event.objects.filter(pk=draft.pk).update(fingerprint=None)
+def _forget_request(event: Event) -> None:
+    """The event is no longer what its request made, so sending that again makes a new one."""
+    Event.objects.filter(pk=event.pk).update(fingerprint=None)
 
 
 def _fingerprint(*parts: object) -> str:

@@ -16,6 +16,8 @@ from webapp.events.survey import Survey, Surveyed
 
 # A bay is named after the station that it leads to, so a name that follows one of these is not the recorder's own.
 TOWARD = {"to", "line", "lt", "ll", "bay", "feeder", "nach", "vers", "para", "вл"}
+# After one of these a lone letter tells apart the equipment of one station, as in "Main A" and "Main B".
+LETTERED = {"phase", "main", "relay", "prot", "protection", "set", "system", "bus", "circuit", "panel"}
 # Two recordings whose rates are further apart than this are different kinds of record, as a relay's and a wave's are.
 LIKE_RATES = 20
 
@@ -49,7 +51,8 @@ def place(
     names = [station.name for station in sorted(line.stations, key=lambda station: station.at_km)]
     if len(names) == 1:
         return {each.key: Placement(names[0], "", certain=True) for each in recordings}
-    placed = _by_clues(recordings, names) | _by_memory(recordings, memory)
+    placed = _by_clues(recordings, names)
+    placed |= _by_memory(recordings, memory, placed)
     placed |= {key: Placement(station, "", certain=True) for key, station in settled.items()}
     groups = _groups(recordings, len(names))
     for group in groups:
@@ -89,10 +92,11 @@ def named_station(text: str, names: Sequence[str]) -> str | None:
     found: dict[str, set[int]] = {}
     for name in names:
         own = _words(name)
+        misleading = TOWARD | LETTERED if len(name) == 1 else TOWARD
         # A bare number may be anything, such as part of a date.
         if own == words or any(not word.isdigit() for word in own):
             for at in range(len(words)):
-                if own and words[at : at + len(own)] == own and not (at and words[at - 1] in TOWARD):
+                if own and words[at : at + len(own)] == own and not (at and words[at - 1] in misleading):
                     found.setdefault(name, set()).update(range(at, at + len(own)))
     whole = [name for name in found if not any(found[name] < other for other in found.values())]
     return whole[0] if len(whole) == 1 else None
@@ -116,13 +120,15 @@ def _by_clues(recordings: Sequence[Surveyed], names: Sequence[str]) -> dict[str,
     return placed
 
 
-def _by_memory(recordings: Sequence[Surveyed], memory: Memory) -> dict[str, Placement]:
+def _by_memory(recordings: Sequence[Surveyed], memory: Memory, clued: Mapping[str, Placement]) -> dict[str, Placement]:
     stations = _distinct(recordings, {each.key: memory.station(each) for each in recordings})
-    return {
-        each.key: Placement(stations[each.key], "This recorder was at this station before.", certain=True)
-        for each in recordings
-        if each.key in stations and memory.tells_stations_apart(each)
-    }
+    placed = {}
+    for each in recordings:
+        if station := stations.get(each.key):
+            borne_out = each.key in clued and clued[each.key].station == station
+            certain = borne_out or memory.tells_stations_apart(each)
+            placed[each.key] = Placement(station, "This recorder was at this station before.", certain)
+    return placed
 
 
 def _distinct(recordings: Sequence[Surveyed], stations: Mapping[str, str | None]) -> dict[str, str]:

@@ -19,7 +19,7 @@ LONGEST_NAME = LONGEST_FILE_NAME - 10
 PARTNER_SUFFIX = {".cfg": ".dat", ".dat": ".cfg"}
 
 
-def read_uploads(uploads: Iterable[UploadedFile], paths: Sequence[str] = ()) -> dict[str, bytes]:
+def read_uploads(uploads: Iterable["UploadedFile[bytes]"], paths: Sequence[str] = ()) -> dict[str, bytes]:
     """The files' bytes by name. `paths` gives their names with folders, which Django strips from an upload."""
     uploads = list(uploads)
     check_limits(len(uploads), sum(upload.size or 0 for upload in uploads))

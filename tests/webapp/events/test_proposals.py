@@ -18,11 +18,13 @@ FAST = {"rate_hz": 1_000_000, "channels": ("IA", "IB", "IC")}
         ("line to North", None),
         ("2025-03-2", None),
         ("2", "2"),
+        ("SE_A", "A"),
+        ("Main A", None),
         ("ПС Южная", "Южная"),
     ],
 )
 def test_a_text_names_a_station_only_by_whole_words_and_not_as_a_destination(text, station):
-    assert named_station(text, ["North", "North Bay", "K1", "K11", "2", "Южная"]) == station
+    assert named_station(text, ["North", "North Bay", "K1", "K11", "2", "A", "Южная"]) == station
 
 
 @pytest.mark.parametrize(
@@ -89,7 +91,10 @@ def test_known_recorders_bring_their_line_and_stations(engineer_client):
 def test_two_ends_that_write_the_same_header_are_asked_about_every_time(engineer_client):
     line = new_line()
     Sheet.of_upload(engineer_client, comtrade("a", "Main"), line).submit({"r0-station": "North"})
-    assert Sheet.of_upload(engineer_client, comtrade("b", "Main", seed=2), line).stations() == [""]
+    far_end = Sheet.of_upload(engineer_client, comtrade("b", "Main", seed=2), line)
+    assert far_end.stations() == ["North"] and far_end.submit() is None
+    far_end.submit({"r0-station": "South"})
+    assert Sheet.of_upload(engineer_client, comtrade("c", "Main", seed=3), line).stations() == [""]
 
 
 def test_recorders_known_on_two_lines_choose_neither(engineer_client):

@@ -142,3 +142,11 @@ def test_typed_values_never_slip_to_another_lines_stations(engineer_client):
     sheet.change({"Front 1 at North": "1", "Front 1 at South": "2"}, line=other.pk)
     assert (sheet["Front 1 at South"], sheet["Front 1 at East"]) == ("2", "")
     assert "no station North" in sheet.text
+
+
+def test_typing_the_values_of_an_event_that_has_changed_since_leaves_that_event_alone(engineer_client):
+    sheet = Sheet(engineer_client, f"/events/typed/?line={new_line().pk}")
+    first = sheet.submit({"Front 1 at North": "1"})
+    Sheet(engineer_client, f"/events/{first.event_id}/evidence/").submit({"Front 1 at North": "2"})
+    again = sheet.submit({"Front 1 at North": "1"})
+    assert again.event != first.event and again.document == first.document

@@ -85,7 +85,7 @@ def channels_of_kind(values: Values, recording: Surveyed, kind: str) -> list[int
 def _assigned(recording: Surveyed, role: Role, names: tuple[str, ...]) -> Values:
     indices = {channel.name.casefold(): index for index, channel in enumerate(recording.channels)}
     indices |= {channel.name: index for index, channel in enumerate(recording.channels)}
-    values = {}
+    values: Values = {}
     for name in names:
         is_reversed = name.startswith(("-", "−")) and name not in indices
         bare = name[1:].strip() if is_reversed else name

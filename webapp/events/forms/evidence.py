@@ -33,8 +33,9 @@ class EvidenceForms:
         shown: LineContext | None,
     ) -> None:
         self.context, self.action = context, posted.get("action", "")
+        sent = {name: str(posted[name]) for name in posted}
         entries = [RecordingEntry.parse(entry) for entry in evidence.get("recordings", ())]
-        seen = rows.posted_rows(posted.dict(), shown, survey, entries) if shown else []
+        seen = rows.posted_rows(sent, shown, survey, entries) if shown else []
         if shown and shown.document.system != context.document.system:
             seen = [replace(row, edits={}) for row in seen]
         self.rows = rows.with_proposals(seen + rows.new_rows(seen, survey, entries, passed_over), context)
@@ -45,13 +46,11 @@ class EvidenceForms:
         self._rearrange()
         self.recordings = [RecordingForm(n, row, context, final=self.final) for n, row in enumerate(self.rows)]
 
-        values = posted.dict() if shown else typed.starting_values(evidence)
+        values = sent if shown else typed.starting_values(evidence)
         self.typed = TypedForm(values, context.stations, context.document.system, final=self.final)
         former = shown.stations if shown else [each["station"] for each in _typed_entries(evidence)]
         self.orphans = [n for n in dict.fromkeys(former) if n not in context.stations and typed.has_values(values, n)]
-        chosen = (
-            posted.dict() | {"left_out": posted.getlist("left_out")} if shown else settings.starting_values(evidence)
-        )
+        chosen = {**sent, "left_out": posted.getlist("left_out")} if shown else settings.starting_values(evidence)
         self.settings = SettingsForm(chosen, context.stations, self._kinds(survey, evidence))
         self.errors: list[str] = []
 

@@ -31,7 +31,7 @@ class MeasureField(DecimalField):
         # The decimal keypad of a phone has no minus sign and no letters.
         del self.widget.attrs["inputmode"]
 
-    def to_python(self, value: Any) -> float | None:
+    def to_python(self, value: Any) -> Any:
         text = "" if value is None else str(value).strip()
         unit = max((unit for unit in self.units if text.endswith(unit) and text != unit), key=len, default="")
         number = super().to_python(text.removesuffix(unit))
@@ -46,7 +46,7 @@ class TimeStampField(MeasureField):
     def __init__(self, **options: Any) -> None:
         super().__init__(MICROSECONDS, min_value=-1e15, max_value=1e15, **options)
 
-    def to_python(self, value: Any) -> float | None:
+    def to_python(self, value: Any) -> Any:
         if clock := CLOCK_TIME.fullmatch(str(value).strip()):
             return float((3600 * int(clock[1]) + 60 * int(clock[2]) + Decimal(clock[3].replace(",", "."))) * 10**6)
         return super().to_python(value)

@@ -91,6 +91,7 @@ class SimulationForm(forms.Form):
         if self.line.system == "ac1":
             return [Recorder()] if given["instrument"] == "reflectometer" else []
         last = max(given["stations"], key=lambda name: self.line.station(name).at_km)
+        kinds: list[tuple[Any, Any]] = [(given["wave_khz"], given["quantities"]), (given.get("relay_khz"), "VI")]
         return [
             Recorder(
                 station=station,
@@ -99,7 +100,7 @@ class SimulationForm(forms.Form):
                 noise=given["noise_percent"] / 100,
                 clock_error_us=(given["clock_error_us"] or 0.0) * (station == last),
             )
-            for rate_khz, quantities in ((given["wave_khz"], given["quantities"]), (given.get("relay_khz"), "VI"))
+            for rate_khz, quantities in kinds
             for station in given["stations"]
             if rate_khz
         ]

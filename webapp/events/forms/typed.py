@@ -23,7 +23,7 @@ QUANTITIES: dict[System, tuple[str, ...]] = {"ac3": pasted.QUANTITIES, "ac1": ("
 
 
 def starting_values(evidence: Mapping[str, Any]) -> Values:
-    values = {}
+    values: Values = {}
     for arrivals in map(Arrivals.parse, evidence.get("arrivals", ())):
         values |= {_time(arrivals.station, n): figure(time_us, None) for n, time_us in enumerate(arrivals.times_us)}
     for phasors in map(Phasors.parse, evidence.get("phasors", ())):

@@ -112,9 +112,7 @@ def _submit(request: HttpRequest, event: Event | None, line: Line, evidence: dic
     if event:
         return intake.analyse(event, line=line, evidence=evidence, title=title)
     assert isinstance(request.user, User)
-    submission = intake.create_event(line, evidence, {}, request.user, title=title)
-    # The same values may have been typed before, and the event or its line changed since.
-    return intake.analyse(submission.event, line=line, evidence=evidence)
+    return intake.submit_afresh(line, evidence, {}, request.user, title=title)
 
 
 def _remove(request: HttpRequest, event: Event, name: str) -> None:
@@ -154,8 +152,8 @@ def _new_line_query(request: HttpRequest, survey: Survey) -> str:
     """The way back to this page, and what the files say of their line."""
     frequencies_hz = {round(each.frequency_hz) for each in survey.recordings} & {50, 60}
     stations = list(dict.fromkeys(each.station for each in survey.recordings))
-    hints = {
+    hints: dict[str, list[Any]] = {
         "frequency_hz": list(frequencies_hz)[:1],
         "station": stations if len(stations) == 2 and all(stations) else [],
     }
-    return urlencode({"next": request.path, **hints}, doseq=True)
+    return urlencode({"next": [request.path], **hints}, doseq=True)

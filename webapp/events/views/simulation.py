@@ -35,6 +35,4 @@ def _submit(request: HttpRequest, line: Line, form: SimulationForm) -> HttpRespo
     document, files = simulate(form.line, form.fault(), form.recorders())
     evidence = intake.without_line(document.dump())
     marks = {"simulated": True, "simulated_km": form.fault().km}
-    event = intake.create_event(line, evidence, files, request.user, title=form.title(), **marks).event
-    # The same fault may have been simulated before the line's tolerances changed.
-    return redirect(intake.analyse(event))
+    return redirect(intake.submit_afresh(line, evidence, files, request.user, title=form.title(), **marks))
