@@ -37,6 +37,8 @@ RESISTANCE_SLACK = 0.03
 # At the fault both stations give one voltage. A root where they differ by this share of the healthy one is false.
 VOLTAGE_SLACK = 0.15
 OVERREACH = 0.1
+CLOSE_ROOTS_SHARE = 0.02
+TOUCH_PLACES = 401
 
 # Both stations' states at trial points.
 Carried = Callable[[Floats], tuple[Complexes, Complexes]]
@@ -71,6 +73,8 @@ def estimate(evidence: Evidence) -> Estimate | Skipped:
     profiles = evidence.earlier.get("two_ended_phasor")
     least_km = LEAST_WIDTH_RATIO * profiles.place.half_width_km if profiles else 0.0
     half_km = np.maximum(np.hypot(np.sqrt(max(explanation.misfit, 1)) * np.array(scatter), others_km), least_km)
+    # A root is at least as far off as the place where the voltages from both ends really meet.
+    half_km = np.maximum(half_km, (root.km - explanation.match.km) * np.array([1, -1]) + least_km / 2)
     found = limits.place(root.km, float(half_km[0]), float(half_km[1]), bounds_km)
     if found is None or limits.says_nothing(found, span.length_km):
         why = "finds its root outside the line" if found is None else "finds that Im Z hardly changes along the line"
@@ -108,12 +112,27 @@ def _varied_ohm(span: Span, loop: Complexes, deviates: Deviates, km: Floats) -> 
 
 def _roots(span: Span, loop: Complexes, carried: Carried, from_km: float, to_km: float) -> list[Root]:
     """The roots of Im Z at which the resistance is not negative, those where the stations agree best first."""
-    roots = []
-    for km in roots_km(lambda km: _loop_ohm(*carried(km), loop).imag, from_km, to_km):
-        first, second = carried(np.array([km]))
-        gap = abs(abs(first[0, 0] @ loop) - abs(second[0, 0] @ loop)) / span.first.volts
-        if _loop_ohm(first, second, loop)[0].real > -RESISTANCE_SLACK * abs(span.series_ohm):
-            roots.append(Root(km, float(gap)))
+
+    def reactance(km: Floats) -> Floats:
+        return _loop_ohm(*carried(km), loop).imag
+
+    def voltage_gap(km: Floats) -> Floats:
+        first, second = (np.abs(state[:, 0] @ loop) for state in carried(km))
+        return np.asarray((first - second) / span.first.volts, float)
+
+    places_km = roots_km(reactance, from_km, to_km)
+    # Where both ends feed the fault alike, two roots draw together until the curve only touches zero.
+    near_km = CLOSE_ROOTS_SHARE * span.length_km
+    for equal_km in roots_km(voltage_gap, from_km, to_km):
+        close_km = roots_km(reactance, equal_km - near_km, equal_km + near_km)
+        km = np.linspace(equal_km - near_km, equal_km + near_km, TOUCH_PLACES)
+        touch = int(np.abs(reactance(km)).argmin())
+        places_km += close_km or ([float(km[touch])] if 0 < touch < len(km) - 1 else [])
+    found = np.array(places_km or [from_km])
+    sound = _loop_ohm(*carried(found), loop).real > -RESISTANCE_SLACK * abs(span.series_ohm)
+    roots = [
+        Root(km, abs(float(gap))) for km, gap, kept in zip(places_km, voltage_gap(found), sound, strict=False) if kept
+    ]
     return sorted(roots, key=lambda root: root.voltage_gap)
 
 

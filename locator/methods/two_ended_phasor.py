@@ -14,6 +14,7 @@ import numpy as np
 from locator.evidence import Evidence
 from locator.exhibits import Chart, Series, points
 from locator.findings import SIGMAS_95, Estimate, Place, Skipped
+from locator.network.doubts import Doubts
 from locator.network.sequences import line_modes
 from locator.signals.phasors import figures, limits
 from locator.signals.phasors.explaining import Explanation
@@ -22,10 +23,11 @@ from locator.signals.phasors.matching import refine
 
 TITLE = "Two-ended phasors"
 
-# One standard deviation of the method's own error, as shares of the span: on any line, and more on a real one, whose
-# towers, sag and earth change along it.
+# One standard deviation of the method's own error on any line, as a share of the span.
 OWN_ERROR = 5e-5
-UNEVEN_LINE_ERROR = 0.002
+# An error that is the same all along the line nearly cancels here. But towers and sag change along a real line, which
+# moves the answer by this share of the impedance's doubt.
+UNEVEN_SHARE = 0.5
 
 
 def estimate(evidence: Evidence) -> Estimate | Skipped:
@@ -71,7 +73,7 @@ def estimate(evidence: Evidence) -> Estimate | Skipped:
 def _half_widths_km(explanation: Explanation, spread_km: float) -> tuple[float, float]:
     """Below and above the answer. A poor fit widens both, and each rival explanation its own side."""
     span, match = explanation.span, explanation.match
-    own_km = span.length_km * np.hypot(OWN_ERROR, UNEVEN_LINE_ERROR * span.doubts.skew)
+    own_km = span.length_km * np.hypot(OWN_ERROR, UNEVEN_SHARE * Doubts.of(span.line).impedance)
     fitted_km = SIGMAS_95 * np.hypot(match.sigma_km * np.sqrt(max(explanation.misfit, 1)), own_km)
     half_km = float(np.linalg.norm([fitted_km, spread_km, limits.tap_km(span.line, span.first.km, span.second.km)]))
     # The error is one of impedance, so it reaches further into a section that has less of it.

@@ -44,6 +44,7 @@ class Chain:
             ohm = 1j * ratio * ((line.voltage_kv or 0.0) ** 2 / reactor.mvar + np.array([[0, 3 * reactor.neutral_ohm]]))
             reactors.append(Lump(min(reactor.at_km, line.length_km), 1 / ohm, np.zeros((1, 3), complex)))
         joints_km = np.concatenate([[0.0], np.cumsum([section.length_km for section in line.sections])])
+        joints_km[-1] = line.length_km
         return cls(joints_km, z.real + 1j * ratio * z.imag, y.real + 1j * ratio * y.imag, lumps=tuple(reactors))
 
     @property

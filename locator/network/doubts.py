@@ -1,12 +1,13 @@
 """How far the line's data and the instrument transformers may be off, and variants of them within that doubt."""
 
+import math
 from dataclasses import dataclass, field, fields, replace
 
 import numpy as np
 
 from locator.arrays import Complexes, Floats
 from locator.findings import SIGMAS_95
-from locator.line import Line
+from locator.line import Line, Tolerance
 from locator.network.chain import Chain, Lump
 
 # The outer phases of a flat line are twice as far apart as the others, which moves their mutual reactance by a
@@ -23,6 +24,9 @@ USUAL_ANGLE_RAD = 0.06
 REACTOR_RATING = 0.015
 # A parallel circuit's earth current changes the apparent z₀ by up to half, either way.
 PARALLEL_COUPLING = 0.25
+# Earth wires, footings, soil and circuits nearby move a real line's apparent z₀ by this much from the calculated one.
+# A tolerance closer than the usual one means that z₀ was measured, and this doubt fades with it.
+UNMEASURED_EARTH = 0.14
 # In a fault a varistor or a gap shunts a series capacitor, which leaves part of its reactance and adds resistance.
 PROTECTED_CAPACITOR = 0.15 - 0.6j
 PROTECTED_CAPACITOR_SIGMA = 0.15 + 0.3j
@@ -68,11 +72,14 @@ class Doubts:
     @classmethod
     def of(cls, line: Line) -> "Doubts":
         tolerance = line.tolerance
-        impedance = _sigma(float(np.hypot(tolerance.impedance_percent, tolerance.length_percent)))
+        impedance = _sigma(math.hypot(tolerance.impedance_percent, tolerance.length_percent))
         coupled = sum(abs(each.to_km - each.from_km) for each in line.parallel_circuits) / line.length_km
+        earth = UNMEASURED_EARTH * min(tolerance.zero_sequence_percent / Tolerance().zero_sequence_percent, 1) ** 3
         return cls(
             impedance=impedance,
-            zero_sequence=float(np.hypot(_sigma(tolerance.zero_sequence_percent), PARALLEL_COUPLING * min(coupled, 1))),
+            zero_sequence=math.hypot(
+                _sigma(tolerance.zero_sequence_percent), PARALLEL_COUPLING * min(coupled, 1), earth
+            ),
             ratio=_sigma(tolerance.ratio_percent),
             angle_rad=float(np.radians(tolerance.angle_deg)) / SIGMAS_95,
             skew=min(tolerance.impedance_percent / TRANSPOSED_PERCENT, 1.0),

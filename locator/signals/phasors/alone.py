@@ -81,7 +81,7 @@ def _seems_behind(sight: Sight) -> PhasorEvidence:
     if too_near and _finds_fault(turned):
         warning = (
             f"The current transformers at {terminal.name} seem reversed: no fault behind the station could be fed "
-            "through so little impedance. The currents were turned round. Check the polarity, or reverse those channels."
+            "through so little impedance. The currents were turned round. Check their polarity."
         )
         evidence = _ahead(turned)
         warnings = (warning, *evidence.diagnosis.warnings)

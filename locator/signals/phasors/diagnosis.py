@@ -31,6 +31,8 @@ SATURATED_SHARE = 0.6
 # Of the charging current, this share may be missed through a wrong capacitance or a reactor that is not stated.
 CHARGING_SLACK = 0.8
 CLEAR_OF_NOISE = 4.0
+# A differential current below this share of the natural load is leakage or error.
+LEAST_FAULT_SHARE = 0.02
 
 
 def diagnose(line: Line, chain: Chain, terminals: Sequence[Terminal]) -> PhasorEvidence:
@@ -73,9 +75,16 @@ def _leaks(span: Span) -> bool:
 
 
 def _burns(span: Span) -> bool:
-    """Whether a differential current is a fault's, though neither end alone shows one: it is on one or two phases."""
-    amps = np.abs(_differential(span))
-    return bool(amps.min() < amps.max() / 3 and amps.max() > 0.02 * span.first.surge_amps)
+    """Whether a differential current is a fault's, though neither end alone shows one.
+
+    It is if it spares a phase, or if it takes active power on a span with no tap. A reactor's does neither.
+    """
+    amps, volts = _differential(span), span.first.during[0]
+    if np.abs(amps).max() < LEAST_FAULT_SHARE * span.first.surge_amps:
+        return False
+    power = volts @ amps.conj()
+    takes_power = not span.tapped and power.real > abs(power.imag) and size(amps) > span.first.surge_amps / 2
+    return bool(np.abs(amps).min() < np.abs(amps).max() / 3 or takes_power)
 
 
 def _no_fault(terminals: Sequence[Terminal]) -> PhasorEvidence:

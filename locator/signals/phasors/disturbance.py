@@ -27,9 +27,8 @@ def shows_fault(terminal: Terminal, line_ohm: complex, rated_kv: float | None) -
         odd = _odd_part(step)
         if odd > max(UNBALANCED_STEP * size(step), least * scale, CLEAR_OF_NOISE * float(noise.min())):
             return True
-    volts, amps = (size(quantity) for quantity in terminal.during)
-    dip = 1 - volts / terminal.volts
-    return dip > FAULT_DIP or (dip > 0 and amps - size(terminal.before[1]) > FAULT_STEP_SURGES * terminal.surge_amps)
+    dip = 1 - size(terminal.during[0]) / terminal.volts
+    return dip > FAULT_DIP or size(terminal.change[1]) > FAULT_STEP_SURGES * terminal.surge_amps
 
 
 def _odd_part(phases: np.ndarray) -> float:

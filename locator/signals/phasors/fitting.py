@@ -12,6 +12,10 @@ OFFSET_CYCLES = {1: (2.0,), 2: (8.0, 0.8), 3: (12.0, 1.5, 0.45)}
 SINGLE_OFFSET_CYCLES = (0.4, 0.7, 1.2, 2.0, 3.5, 6.0, 12.0)
 # A current that strays this far from a sinusoid with an offset may be saturated.
 DISTORTED_SHARE = 0.015
+# Saturation cuts sharply into each cycle. A series capacitor's ringing and a growing arc are smooth, and leave less
+# than this share of the misfit to the sharp part.
+SHARP_SHARE = 0.4
+FEWEST_PER_CYCLE = 12
 # It is saturated if it fits this much better without the samples in which the core's flux is highest.
 SATURATION_GAIN = 3.5
 FLUX_SHARES = (0.06, 0.15, 0.3, 0.5)
@@ -68,7 +72,9 @@ def unsaturated(amps: Floats, cycle: float, span: tuple[int, int]) -> Floats | N
     measured = amps[span[0] : span[1]]
     everywhere = np.ones(len(measured), bool)
     plain, _ = _best_fit(measured, everywhere, cycle, span)
-    if plain < DISTORTED_SHARE * np.ptp(measured) / 2 or cycle < 12:
+    if plain < DISTORTED_SHARE * np.ptp(measured) / 2 or cycle < FEWEST_PER_CYCLE:
+        return None
+    if _sharp_misfit(measured, cycle, span) < SHARP_SHARE * plain:
         return None
     flux = np.cumsum(measured)
     height = (flux - flux.min()) / max(float(np.ptp(flux)), 1e-300)
@@ -85,6 +91,15 @@ def unsaturated(amps: Floats, cycle: float, span: tuple[int, int]) -> Floats | N
             if lost and misfit * SATURATION_GAIN < plain and (best is None or misfit < 0.7 * best[0]):
                 best = misfit, np.where(kept, measured, model)
     return None if best is None else best[1]
+
+
+def _sharp_misfit(measured: Floats, cycle: float, span: tuple[int, int]) -> float:
+    """The rms of what is left beside a changing sinusoid and anything slower."""
+    time = np.linspace(-1, 1, len(measured))
+    sinusoid = _basis(span, cycle, 0, ())
+    slow = np.polynomial.legendre.legvander(time, int(1.5 * len(measured) / cycle) + 1)
+    basis = np.column_stack([sinusoid, sinusoid * time[:, None], slow])
+    return float(np.std(measured - basis @ np.linalg.lstsq(basis, measured)[0]))
 
 
 def _best_fit(measured: Floats, kept: np.ndarray, cycle: float, span: tuple[int, int]) -> tuple[float, Floats]:

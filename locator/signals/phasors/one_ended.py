@@ -14,6 +14,7 @@ from locator.signals.phasors.reach import Sight
 # real one, whose towers, sag and earth change along it.
 OWN_ERROR = 0.001
 UNEVEN_LINE_ERROR = 0.008
+DISAGREEMENT_MARGIN = 1.3
 
 
 def narrowest(sights: tuple[Sight, ...] | Skipped, method: Callable[[Sight], Estimate | Skipped]) -> Estimate | Skipped:
@@ -24,12 +25,29 @@ def narrowest(sights: tuple[Sight, ...] | Skipped, method: Callable[[Sight], Est
     found = [(sight, answer) for sight, answer in answers if isinstance(answer, Estimate)]
     if not found:
         return answers[0][1]
-    (_, best), *others = sorted(found, key=lambda pair: pair[1].place.half_width_km)
-    notes = (
-        f"{sight.terminal.name} gives {other.place.distance_km:.1f} km (± {other.place.half_width_km:.1f} km)."
-        for sight, other in others
+    (sight, best), *others = sorted(found, key=lambda pair: pair[1].place.half_width_km)
+    for other_sight, other in others:
+        name, place = other_sight.terminal.name, other.place
+        note = f"{name} gives {place.distance_km:.1f} km (± {place.half_width_km:.1f} km)."
+        best = replace(_reconciled(sight, best, place), notes=(*best.notes, note))
+    return best
+
+
+def _reconciled(sight: Sight, best: Estimate, other: Place) -> Estimate:
+    """Two stations' intervals that do not meet are too narrow, by the factor that it takes to make them meet."""
+    km, (low_km, high_km) = best.place.distance_km, best.place.interval_km
+    apart_km = abs(km - other.distance_km)
+    gap_km = max(other.interval_km[0] - high_km, low_km - other.interval_km[1])
+    if gap_km <= 0:
+        return best
+    factor = DISAGREEMENT_MARGIN * apart_km / max(apart_km - gap_km, 1e-9)
+    wider = limits.place(km, factor * (km - low_km), factor * (high_km - km), (sight.terminal.km, sight.end_km))
+    data = "zero-sequence impedance" if sight.fault_type in SINGLES else "impedance"
+    warning = (
+        f"Each end alone puts the fault in a different place, so the recordings contradict the line's {data}. "
+        "Check it, and state any parallel circuit or series capacitor."
     )
-    return replace(best, notes=(*best.notes, *notes))
+    return replace(best, place=wider or best.place, warnings=(*best.warnings, warning))
 
 
 def bounded(sight: Sight, km: float, scatter_km: tuple[float, float], spread_km: float) -> Place | Skipped:

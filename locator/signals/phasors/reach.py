@@ -13,7 +13,7 @@ from locator.network.sequences import BALANCED, line_modes, without_zero
 from locator.result import FaultType
 from locator.signals.phasors.fault_type import SINGLES, loop_weights
 from locator.signals.phasors.limits import lacking_data
-from locator.signals.phasors.roots import as_stated, roots_km, scatter_km
+from locator.signals.phasors.roots import as_stated, likely_km, roots_km, scatter_km
 from locator.signals.phasors.terminal import Terminal
 
 # Grids are inductive. The far one is unknown: of the near one's size within a factor of six, at about this angle.
@@ -26,6 +26,7 @@ CLEAR_DIRECTION = 0.5
 LOAD_ANGLE_SIGMA_RAD = np.radians(8)
 # The search runs from a little behind the station to well past the far end, as shares of the line ahead.
 SEARCH = (-0.15, 2.0)
+COARSE_PLACES = 9
 
 
 def source_ohm(terminal: Terminal) -> complex | None:
@@ -93,7 +94,10 @@ class Sight:
         return hidden_km
 
     def fault_ohm(self, deviates: Deviates, km: Floats) -> Complexes:
-        """U/I_F in the faulted loop at each place. I_F = ΔI − ΔU/Z_far, in the line modes, with Z_far looking on."""
+        """U/I_F in the faulted loop at each place, where I_F = ΔI − ΔU/Z_far in the line modes.
+
+        Only the angle of I_F can be known from one end, so it is given the size of ΔI.
+        """
         terminal, weights = self.terminal, loop_weights(self.fault_type, self.terminal.rotation)
         _, chain = vary(self.line, self.chain, replace(self.doubts, capacitors=()), deviates)
         before, during = terminal.varied(self.doubts, deviates)
@@ -105,7 +109,8 @@ class Sight:
         change = during - before if terminal.before is not None else 2 * (terminal.change + _errors(terminal, during))
         change = chain.carry(change, terminal.km, km, self.heading)
         change_volts, change_amps = np.moveaxis(without_zero(change) @ weights, -1, 0)
-        return np.asarray(volts / (self.heading * change_amps - change_volts / self._far_ohm(deviates, km)), complex)
+        fault_amps = self.heading * change_amps - change_volts / self._far_ohm(deviates, km)
+        return np.asarray(volts * np.exp(-1j * np.angle(fault_amps)) / np.abs(change_amps), complex)
 
     def _far_ohm(self, deviates: Deviates, km: Floats) -> Complexes:
         """The rest of the line and the grid behind it, as seen from each place."""
@@ -123,7 +128,19 @@ class Sight:
         return roots[0] if roots else None
 
     def scatter_km(self, root_km: float) -> tuple[float, float]:
-        return scatter_km(lambda deviates, km: self.fault_ohm(deviates, km).imag, root_km, self.ahead_km)
+        """How far below and above its root the fault may lie, within the doubts."""
+
+        def reactance(deviates: Deviates, km: Floats) -> Floats:
+            return self.fault_ohm(deviates, km).imag
+
+        below_km, above_km = scatter_km(reactance, root_km, self.ahead_km)
+        bounds_km = sorted((self.terminal.km, self.end_km))
+        places_km = np.union1d(
+            np.linspace(*bounds_km, COARSE_PLACES), np.clip([root_km, *self.chain.joints_km], *bounds_km)
+        )
+        # Along a cable an earth loop's reactance may hardly grow, or even fall.
+        low_km, high_km = likely_km(reactance, places_km) or (root_km, root_km)
+        return max(below_km, root_km - low_km), max(above_km, high_km - root_km)
 
 
 def _errors(terminal: Terminal, during: Complexes) -> Complexes:
