@@ -1,23 +1,28 @@
 // Draws every figure at the width of a page before it is printed, also those that were never scrolled to.
 
-// A4 less its margins, which fits Letter too.
-const PAPER_WIDTH_PX = 676;
+// The style sheet prints figures at three quarters of their size. These then fill A4, or one of its two columns.
+const PAGE_PX = 900;
+const COLUMN_PX = 436;
+
+const paperWidth = ({ element }) => (element.closest(".exhibits > :not(.wide)") ? COLUMN_PX : PAGE_PX);
 
 export function prepareForPaper(figures) {
-  const setWidth = (width) => figures.forEach((figure) => (figure.paperWidth = width));
+  const toPaper = () => figures.forEach((figure) => (figure.paperWidth = paperWidth(figure)));
 
   document.querySelector("[data-print]")?.addEventListener("click", async (event) => {
     event.target.closest("details").open = false;
-    setWidth(PAPER_WIDTH_PX);
+    toPaper();
     await Promise.all(figures.map((figure) => figure.refresh()));
     window.print();
   });
   window.addEventListener("beforeprint", () => {
-    setWidth(PAPER_WIDTH_PX);
+    toPaper();
     for (const figure of figures) figure.drawAtOnce();
   });
   window.addEventListener("afterprint", () => {
-    setWidth(null);
-    for (const figure of figures) figure.refresh();
+    for (const figure of figures) {
+      figure.paperWidth = null;
+      figure.refresh();
+    }
   });
 }

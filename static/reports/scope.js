@@ -5,8 +5,15 @@ import { Handles } from "./handles.js";
 // The narrowest view, in samples of the fastest recording.
 const FEWEST_SAMPLES = 6;
 
+function toggled(button) {
+  const on = button.getAttribute("aria-pressed") !== "true";
+  button.setAttribute("aria-pressed", on);
+  return on;
+}
+
 export class Scope {
   #cursors = [];
+  #levelled = false;
   #reading = Promise.resolve();
   #readUrl = null;
 
@@ -23,7 +30,7 @@ export class Scope {
     this.handles = figures.map((figure) => new Handles(figure, this));
 
     for (const figure of figures) {
-      figure.query = () => ({ from_us: this.range[0], to_us: this.range[1], show: this.choice?.value ?? "" });
+      figure.query = () => this.#query;
       figure.reset = () => this.#zoomTo(this.opening);
       figure.addEventListener("zoom", ({ detail }) => {
         if (!Object.keys(detail).some((key) => key.startsWith("xaxis.range"))) return;
@@ -40,6 +47,10 @@ export class Scope {
     return [...this.marks, ...this.#cursors];
   }
 
+  get #query() {
+    return { from_us: this.range[0], to_us: this.range[1], show: this.choice?.value ?? "", levelled: this.#levelled };
+  }
+
   #act(button) {
     const [from, to] = this.range;
     const [middle, span] = [(from + to) / 2, to - from];
@@ -51,7 +62,11 @@ export class Scope {
       later: () => this.#zoomTo([from + span / 3, to + span / 3]),
       opening: () => this.#zoomTo(this.opening),
       whole: () => this.#zoomTo(this.extent),
-      cursors: () => this.#toggleCursors(),
+      cursors: () => this.#showCursors(toggled(button)),
+      level: () => {
+        this.#levelled = toggled(button);
+        this.#zoomTo(this.range);
+      },
     };
     actions[button?.dataset.action]?.();
   }
@@ -88,10 +103,8 @@ export class Scope {
     return { name, label, recording: +recording, limitsUs: [+leastUs, +mostUs], timeUs, move, moved };
   }
 
-  #toggleCursors() {
-    const on = this.#cursors.length === 0;
+  #showCursors(on) {
     this.#cursors = on ? [this.#cursor("A", 1 / 3), this.#cursor("B", 2 / 3)] : [];
-    for (const button of this.element.querySelectorAll("[data-action=cursors]")) button.ariaPressed = String(on);
     this.#showMarks();
   }
 

@@ -105,7 +105,7 @@ def _rows(report: Report) -> Iterator[Row]:
         yield _place(report, method.place) | {
             "row": "method",
             "name": method.row.name,
-            "status": "skipped" if not method.place else "used" if method.row.used else "not_used",
+            "status": "skipped" if not method.place else "used" if method.used else "not_used",
             "set_by_user": method.row.set_by_user,
             "text": method.row.skipped or " ".join(method.row.notes),
         }

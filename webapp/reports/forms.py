@@ -13,6 +13,7 @@ class ViewForm(forms.Form):
     close_up = forms.BooleanField(required=False)
     trial_km = forms.FloatField(required=False)
     show = forms.CharField(required=False, max_length=20)
+    levelled = forms.BooleanField(required=False)
     from_us = forms.FloatField(required=False, min_value=-LONGEST_US, max_value=LONGEST_US)
     to_us = forms.FloatField(required=False, min_value=-LONGEST_US, max_value=LONGEST_US)
 
@@ -28,6 +29,7 @@ class ViewForm(forms.Form):
             close_up=asked["close_up"],
             trial_km=asked["trial_km"],
             show=asked["show"],
+            levelled=asked["levelled"],
             range_us=None if asked["from_us"] is None else (asked["from_us"], asked["to_us"]),
         )
 

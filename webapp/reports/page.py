@@ -1,6 +1,7 @@
 """What the report's template shows of an analysis that is done."""
 
 import logging
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
@@ -38,11 +39,13 @@ def context(report: Report, event: Event, bound: MarksForm | None = None) -> dic
     """`bound` is a form of marks that was sent back with errors."""
     result, line, scopes = report.result, report.line, stored_scopes(report)
     forms = [bound if bound and bound.scope.key == s.key else MarksForm(report, s) for s in (scopes or {}).values()]
+    words = wording.verdict(result, line)
     worked = [method for method in report.methods if method.place or method.work.exhibits]
     return {
         "report": report,
         "status": wording.STATUSES[result.status],
-        "words": wording.verdict(result, line),
+        "words": words,
+        "clauses": re.split(r"(?<=,) | (?=\()", words.headline),
         "time": _time(result.time),
         "cable_warning": (result.cable_probability or 0) >= CABLE_WARNING_FROM,
         "resistance": _resistance(report),
@@ -52,12 +55,13 @@ def context(report: Report, event: Event, bound: MarksForm | None = None) -> dic
         "marks": _marks(report, event),
         "answered": [method for method in report.methods if method.place],
         "skipped": [method for method in report.methods if not method.place],
-        "worked": sorted(worked, key=lambda method: (method.row.name != LEADING_METHOD, not method.row.used)),
+        "worked": sorted(worked, key=lambda method: (method.row.name != LEADING_METHOD, not method.used)),
         "leading_method": LEADING_METHOD,
         "has_cable": any(section.kind == "cable" for section in line.sections),
         "marks_forms": forms,
         "traces_lost": scopes is None,
         "trial_km": f"{lattice.opening_km(report):.3f}" if lattice.applies(report) else None,
+        "aligned": scopes["fast"].unsynchronised if scopes and "fast" in scopes else [],
         "facts": provenance.facts(report.event),
         "tables": provenance.tables(report),
     }

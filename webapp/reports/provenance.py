@@ -42,7 +42,8 @@ def facts(event: Event) -> list[Fact]:
     ]
     threshold = _number(settings.pick_threshold, "times the noise") or "from the record"
     stated = [
-        ("Line", _listed([line.name, *rating, f"{figure(line.length_km)} km"])),
+        ("Line", line.name),
+        ("System", _listed([*rating, _number(line.length_km, "km")])),
         ("Equipment", _equipment(line)),
         ("Tolerances (95 %)", _tolerances(line)),
         ("Kind of event", KINDS[event.kind] + (", cable severed" if event.severed else "")),

@@ -15,6 +15,7 @@ class Method:
 
     row: MethodRow
     work: MethodWork
+    used: bool  # by the verdict, or by one of its candidates
 
     @property
     def place(self) -> tuple[float, Interval] | None:
@@ -54,8 +55,12 @@ class Report:
     @property
     def methods(self) -> list[Method]:
         works = {work.name: work for work in self.workings.methods}
+        backing = {name for candidate in self.result.candidates for name in candidate.methods}
         return [
-            Method(row, works.get(row.name) or MethodWork(name=row.name, title=row.name)) for row in self.result.methods
+            Method(
+                row, works.get(row.name) or MethodWork(name=row.name, title=row.name), row.used or row.name in backing
+            )
+            for row in self.result.methods
         ]
 
     @property

@@ -12,7 +12,7 @@ from webapp.reports.report import Report
 from webapp.reports.traces import StoredTrace
 
 # From this rate on, a sample is short enough to time a front.
-FAST_RATE_HZ = 100e3
+FAST_RATE_HZ = 50e3
 # With more recordings than this, a scope opens on one lane for each.
 MOST_SHOWN_WHOLE = 4
 QUANTITIES = {"voltage": "voltage", "current": "current", "wave": "wave channels"}

@@ -43,14 +43,14 @@ class Words:
     """Whole sentences, empty where they do not apply. `str` gives them all, a line each."""
 
     headline: str
-    where: str = ""  # the section and the span
+    where: str = ""  # the section and the span, or the chance that no candidate is right
     search: str = ""  # the towers that enclose the interval
     cable: str = ""
     reason: str = ""
     candidates: tuple[str, ...] = ()  # the likeliest first
 
     def __str__(self) -> str:
-        ranked = [f"{rank}. {candidate}" for rank, candidate in enumerate(self.candidates, 1)]
+        ranked = [f"({rank}) {candidate}" for rank, candidate in enumerate(self.candidates, 1)]
         return "\n".join(filter(None, [self.headline, *ranked, self.where, self.search, self.cable, self.reason]))
 
 
@@ -59,7 +59,7 @@ def verdict(result: Result, line: Line) -> Words:
     reason, cable = sentence(result.reason or ""), _cable(result, line)
     if result.status == "ambiguous" and result.candidates:
         candidates = tuple(_candidate(candidate, line) for candidate in ranked(result))
-        return Words(f"{summary(result)}.", cable=cable, reason=reason, candidates=candidates)
+        return Words(f"{summary(result)}.", where=_elsewhere(result), cable=cable, reason=reason, candidates=candidates)
     if place := located(result):
         return Words(
             f"{_fault(result)}, {_from_ends(*place, line)}.",
@@ -123,11 +123,16 @@ def _candidate(candidate: Candidate, line: Line) -> str:
     return f"{place}. {where} Probability {digits.percent(candidate.probability)}.".replace("  ", " ")
 
 
+def _elsewhere(result: Result) -> str:
+    rest = 1 - sum(candidate.probability for candidate in result.candidates)
+    return f"The probability that it is somewhere else is {digits.percent(rest)}." if rest >= 0.01 else ""
+
+
 def _where(distance_km: float, section_name: str | None, line: Line) -> str:
     index = _section_index(distance_km, section_name, line)
     section = line.sections[index]
-    named = section.name or len(line.sections) > 1
-    parts = [f"{section.kind} section {line.section_name(index)}" if named else ""]
+    kind = "" if section.kind in section.name.lower() else f"{section.kind} "
+    parts = [f"{kind}section {line.section_name(index)}" if len(line.sections) > 1 else ""]
     match towers.around(line, (distance_km, distance_km)):
         case (Tower() as before, Tower() as after):
             parts.append(f"between {_named(line, before, after)}")

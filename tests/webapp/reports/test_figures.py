@@ -12,8 +12,8 @@ from tests.webapp.reports import samples
 from webapp.reports.figures import View, draw
 from webapp.reports.figures.labels import Labels, spread
 
-NAMES = ["methods", "route", "lattice", "waveforms.fast", "waveforms.slow", "wavelets.fast"]
-NAMES += ["exhibit.two_ended_wave.0", "exhibit.two_ended_wave.2"]
+NAMES = ["methods", "route.whole", "lattice", "waveforms.fast", "waveforms.slow", "wavelets.fast"]
+NAMES += ["route.near", "exhibit.two_ended_wave.0", "exhibit.two_ended_wave.2"]
 
 
 def numbers(packed):
@@ -76,6 +76,12 @@ def test_a_zoom_shows_single_samples_in_the_lanes_unit():
     assert numbers(phase_b["y"]).tolist() == [0, 0, 1, 1, 1]
 
 
+def test_a_levelled_view_starts_each_trace_at_zero_and_says_so():
+    figure = draw(samples.report(), "waveforms.fast", View(range_us=(298, 301), levelled=True))
+    assert titles(figure)[0].endswith("Δ current (kA)")
+    assert numbers(figure["data"][1]["y"]).tolist() == [0, 0, 1, 1]
+
+
 def test_picks_and_windows_stand_in_their_own_recordings_lanes():
     report = samples.report()
     picks = draw(report, "waveforms.fast", View())["layout"]["shapes"]
@@ -114,7 +120,7 @@ def test_the_lattice_of_an_external_fault_starts_where_the_wave_came_in():
 
 
 def test_the_route_is_in_kilometres_from_the_fault():
-    route = draw(samples.report(), "route", View())["data"][0]
+    route = draw(samples.report(), "route.whole", View())["data"][0]
     assert (route["y"][0], route["y"][-1]) == pytest.approx((-30.123, 90 - 30.123), rel=2e-3)
 
 

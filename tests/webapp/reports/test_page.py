@@ -20,7 +20,7 @@ def text(client, analysis):
 
 def test_the_report_reads_from_the_verdict_down_to_the_provenance(viewer_client):
     page = text(viewer_client, samples.stored())
-    parts = ["30.1 km from North", "50.27111, 8.00000", "clock is 3 h ahead", "figures/route/", "figures/methods/"]
+    parts = ["30.1 km from North", "50.27111, 8.00000", "clock is 3 h ahead", "route.near", "figures/methods/"]
     parts += ["Needs three stations", "waveforms.fast", "wavelets.fast", "waveforms.slow", "figures/lattice/"]
     parts += ["exhibit.two_ended_wave.0", "by Faultline 0.1.0", "far/port, 2.dat", "Velocity (km/ms)"]
     places = [page.index(part) for part in parts]

@@ -50,6 +50,7 @@ def test_candidates_are_ranked_and_none_is_given_as_the_answer():
     assert words.headline == "Phase B to earth, at one of 2 places."
     assert words.candidates[0].startswith("30.1 km from North (± 0.3 km)")
     assert words.candidates[1].endswith("Cable section Bay, beyond tower 226. Probability 35 %.")
+    assert words.where == "The probability that it is somewhere else is 5 %."
     assert words.cable.endswith("is 35 %.")
 
 

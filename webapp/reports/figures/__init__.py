@@ -18,6 +18,7 @@ class View:
     close_up: bool = False
     trial_km: float | None = None
     show: str = ""
+    levelled: bool = False
     range_us: Range | None = None
 
 
@@ -26,8 +27,8 @@ def draw(report: Report, name: str, view: View) -> Figure | None:
     match name.split("."):
         case ["methods"]:
             return methods.side_by_side(report, view.width_px, view.close_up)
-        case ["route"]:
-            return route.route(report, view.width_px, view.close_up)
+        case ["route", "whole" | "near" as reach]:
+            return route.route(report, view.width_px, close_up=reach == "near")
         case ["lattice"]:
             return lattice.lattice(report, view.width_px, view.trial_km)
         case ["waveforms" | "wavelets" as kind, scope_key] if report.traces:
@@ -45,7 +46,8 @@ def _signals(report: Report, kind: str, scope_key: str, view: View) -> Figure | 
         lanes = scope.waveform_lanes(view.show) if kind == "waveforms" else scope.wavelet_lanes(view.show)
         # A chosen station may have no wavelets of its own.
         lanes = lanes or scope.wavelet_lanes("")
-        return signals.signals(reader, scope, lanes, view.range_us or scope.view_us, view.width_px)
+        levelled = view.levelled and kind == "waveforms"
+        return signals.signals(reader, scope, lanes, view.range_us or scope.view_us, view.width_px, levelled)
 
 
 def _exhibit(report: Report, method: str, number: str, view: View) -> Figure | None:

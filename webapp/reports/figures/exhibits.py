@@ -20,12 +20,13 @@ MOST_OBSTACLES = 120
 def chart(exhibit: Chart, width_px: int) -> Figure:
     plot_px = width_px - LEFT_PX - RIGHT_PX
     x_range, y_range = _range(exhibit, "x"), _range(exhibit, "y")
-    named = {series.name: series for series in reversed(exhibit.series) if series.name}
-    top_px = max(style.legend_px(named, plot_px) if len(exhibit.series) > 1 else 0, 10)
-    x_axis = style.axis(exhibit.x_title, plot_px, range=x_range, automargin=True, nticks=max(plot_px // 70, 4))
+    keyed = {_key(series): series for series in reversed(exhibit.series) if series.name}
+    names = [series.name for series in keyed.values()]
+    top_px = max(style.legend_px(names, plot_px) if len(exhibit.series) > 1 else 0, 10)
+    x_axis = style.axis(exhibit.x_title, plot_px, range=x_range, automargin=True, nticks=max(plot_px // 70, 5))
     bottom_px = BOTTOM_PX + style.LINE_PX * x_axis["title"]["text"].count("<br>")
     return style.figure(
-        [_curve(series, plot_px, keyed=named.get(series.name) is series) for series in exhibit.series],
+        [_curve(series, plot_px, keyed=keyed.get(_key(series)) is series) for series in exhibit.series],
         top_px + PLOT_PX + bottom_px,
         {"l": LEFT_PX, "r": RIGHT_PX, "t": top_px, "b": bottom_px},
         xaxis=x_axis | _notation(x_range),
@@ -72,6 +73,11 @@ def _notation(ends: Range) -> Part:
     return {} if 1e-4 < max(map(abs, ends)) < 1e6 else {"exponentformat": "power"}
 
 
+def _key(series: Series) -> str:
+    """Series that are named and drawn alike share an entry in the legend."""
+    return f"{style.plain(series.name)} {series.tone} {series.style}"
+
+
 def _curve(series: Series, room_px: int, keyed: bool) -> Part:
     colour = style.TONES[series.tone]
     marker = {"color": colour, "size": 8 if len(series.x) < 50 else 4}
@@ -84,7 +90,7 @@ def _curve(series: Series, room_px: int, keyed: bool) -> Part:
     return look | {
         "type": "scatter",
         "name": style.wrapped(series.name, room_px - style.LEGEND_KEY_PX),
-        "legendgroup": style.plain(series.name),
+        "legendgroup": _key(series),
         "showlegend": keyed,
         "x": series.x,
         "y": series.y,
@@ -113,6 +119,9 @@ def _labels(exhibit: Chart, labels: Labels) -> list[Part]:
     for series in exhibit.series:
         for x, y in _along(series):
             labels.keep_clear(x, y)
+    for guide in exhibit.guides:
+        if guide.axis == "x" and guide.to is None and guide.label:
+            labels.keep_upright_clear(guide.at)
     for guide in sorted(exhibit.guides, key=lambda guide: guide.tone == "muted"):
         colour = style.MUTED if guide.tone == "muted" else style.TONES[guide.tone]
         (labels.on_upright if guide.axis == "x" else labels.on_level)(guide.label, guide.at, colour)

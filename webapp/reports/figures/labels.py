@@ -3,12 +3,13 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
-from webapp.reports.figures.style import INK, LINE_PX, Part, Range, note, plain, text_px
+from webapp.reports.figures.style import INK, LINE_PX, VEIL, Part, Range, note, plain, text_px
 
 GAP_PX = 5
 DOT_PX = 4
 # Left, bottom, right, top, in pixels from the plot's lower left corner.
 Box = tuple[float, float, float, float]
+Pair = tuple[float, float]
 
 
 @dataclass
@@ -26,6 +27,10 @@ class Labels:
         left, bottom = self._pixels(x, y)
         self.taken.append((left - DOT_PX, bottom - DOT_PX, left + DOT_PX, bottom + DOT_PX))
 
+    def keep_upright_clear(self, x: float) -> None:
+        left, _ = self._pixels(x, 0)
+        self.taken.append((left - 0.5, 0, left + 0.5, self.height_px))
+
     def beside(self, text: str, x: float, y: float, colour: str = INK) -> None:
         across, up = text_px(text) / 2 + GAP_PX, LINE_PX - 1
         shifts = [(across + 2, 0), (-across - 2, 0), (0, up), (0, -up)]
@@ -33,11 +38,13 @@ class Labels:
         self._place(text, colour, (x, y), shifts)
 
     def on_upright(self, text: str, x: float, colour: str) -> None:
-        """Beside a vertical line, as high as there is room."""
-        across = text_px(text) / 2 + GAP_PX
-        levels = [-(row + 0.6) * LINE_PX for row in range(int(self.height_px / LINE_PX))]
-        shifts = [(side * across, level) for level in levels for side in (1, -1)]
-        self._place(text, colour, (x, self.y_range[1]), shifts + [(0, level) for level in levels])
+        """Beside a vertical line, as high as there is room. Between close lines it is turned to run along its own."""
+        top, half_px = (x, self.y_range[1]), text_px(text) / 2 + GAP_PX
+        drops = [row * LINE_PX for row in range(int(self.height_px / LINE_PX))]
+        level = [(side * half_px, -drop - 0.6 * LINE_PX) for drop in drops for side in (1, -1)]
+        turned = [(side * (LINE_PX / 2 + 2), -drop - half_px) for drop in drops for side in (1, -1)]
+        if not self._place(text, colour, top, level):
+            self._place(text, colour, top, turned, angle=-90)
 
     def on_level(self, text: str, y: float, colour: str) -> None:
         """Above or below a horizontal line, as far left as there is room."""
@@ -45,19 +52,21 @@ class Labels:
         shifts = [(start, side * (LINE_PX / 2 + 2)) for start in starts for side in (1, -1)]
         self._place(text, colour, (self.x_range[0], y), shifts)
 
-    def _place(self, text: str, colour: str, at: tuple[float, float], shifts: Iterable[tuple[float, float]]) -> None:
+    def _place(self, text: str, colour: str, at: Pair, shifts: Iterable[Pair], angle: int = 0) -> bool:
         x_px, y_px = self._pixels(*at)
-        across, up = text_px(text) / 2, LINE_PX / 2 - 1
+        halves = text_px(text) / 2, LINE_PX / 2 - 1
+        across, up = reversed(halves) if angle else halves
         for right, rise in shifts:
             box = (x_px + right - across, y_px + rise - up, x_px + right + across, y_px + rise + up)
             inside = min(box) >= 0 and box[2] <= self.width_px and box[3] <= self.height_px
             if text and inside and not any(_overlap(box, other) for other in self.taken):
                 self.taken.append(box)
                 shifted = {"xshift": round(right), "yshift": round(rise), "xanchor": "center", "yanchor": "middle"}
-                self.notes.append(note(plain(text), *at, colour, bgcolor="rgba(255,255,255,0.75)") | shifted)
-                return
+                self.notes.append(note(plain(text), *at, colour, bgcolor=VEIL, textangle=angle) | shifted)
+                return True
+        return False
 
-    def _pixels(self, x: float, y: float) -> tuple[float, float]:
+    def _pixels(self, x: float, y: float) -> Pair:
         (left, right), (bottom, top) = self.x_range, self.y_range
         return (x - left) / (right - left) * self.width_px, (y - bottom) / (top - bottom) * self.height_px
 

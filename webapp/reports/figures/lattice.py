@@ -38,7 +38,7 @@ def lattice(report: Report, width_px: int, trial_km: float | None = None) -> Fig
     route = Route.of(report.line)
     trial_km = float(np.clip(opening_km(report) if trial_km is None else trial_km, 0, route.length_km))
     stations = sorted(((report.line.station(w.station).at_km, w) for w in report.workings.waves), key=lambda s: s[0])
-    swing_km = route.length_km * min(0.14, 0.6 / len(stations))
+    swing_km = route.length_km * min(0.22, 0.6 / len(stations))
     y_range = (-1.15 * swing_km, route.length_km + 1.15 * swing_km)
     from_us, to_us = _time_range(report, route)
     launch_us = _launch_us(report, route, trial_km)
@@ -77,8 +77,8 @@ def _time_range(report: Report, route: Route) -> tuple[float, float]:
     """It does not follow the trial distance, so that the traces stand still while the lattice moves."""
     launch_us = _launch_us(report, route, opening_km(report))
     times_us = [time for waves in report.workings.waves for time in (*waves.fronts_us, *waves.time_us[-1:])]
-    # Every first echo is home within two crossings of the line.
-    last_us = np.clip(max(times_us), launch_us + 1.1 * route.travel_us, launch_us + 3.2 * route.travel_us)
+    # The far end hears of a fault after half a crossing or more, and echoes tell little after three.
+    last_us = np.clip(max(times_us), launch_us + 0.6 * route.travel_us, launch_us + 3.2 * route.travel_us)
     return style.padded((launch_us, float(last_us)), 0.04)
 
 
@@ -121,13 +121,14 @@ def _measured(at_km: float, waves: StationWaves, swing_km: float, most_points: i
 
 def _fronts(stations: list[tuple[float, StationWaves]]) -> Part:
     fronts = [(time_us, at_km, waves.station) for at_km, waves in stations for time_us in waves.fronts_us]
+    sizes = [4 if order else 7 for _, waves in stations for order in range(len(waves.fronts_us))]
     return {
         "type": "scatter",
         "mode": "markers",
         "name": KEY[2],
         "x": [time_us for time_us, _, _ in fronts],
         "y": [at_km for _, at_km, _ in fronts],
-        "marker": {"symbol": "circle-open", "size": 9, "color": style.TONES["second"], "line": {"width": 1.75}},
+        "marker": {"size": sizes, "color": style.TONES["second"], "opacity": 1, "line": {"width": 0}},
         "hovertext": [f"{style.plain(station)}: {time_us:.2f} µs" for time_us, _, station in fronts],
         "hoverinfo": "text",
     }

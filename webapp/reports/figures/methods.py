@@ -63,7 +63,7 @@ def _rows(report: Report) -> list[Row]:
         for spot in report.spots
     ]
     for method in report.methods:
-        if method.place and method.row.used:
+        if method.place and method.used:
             rows.append(Row(method.work.title, *method.place, style.INK, "circle"))
         elif method.place:
             rows.append(Row(method.work.title, *method.place, style.MUTED, "circle-open", ", not used"))
@@ -95,4 +95,4 @@ def _at_the_sides(row: Row, level: int) -> list[Part]:
 def _above(row: Row, level: int, width_px: int) -> Part:
     text = f"<b>{style.plain(style.clipped(row.title, width_px - 20))}</b><br>{row.answer}"
     place = {"xref": "paper", "xanchor": "left", "yanchor": "bottom", "xshift": -13, "yshift": 7, "align": "left"}
-    return style.note(text, 0, level, row.colour, bgcolor="rgba(255,255,255,0.75)") | place
+    return style.note(text, 0, level, row.colour, bgcolor=style.VEIL) | place

@@ -16,7 +16,7 @@ MOST_TOWERS = 1500
 MOST_DOTS = 80
 # A close-up shows this many towers beyond each end of the interval.
 TOWERS_BEYOND = 4
-PLOT_PX = 300
+PLOT_PX = 240
 MARGIN = {"l": 60, "r": 12, "t": 8, "b": 46}
 
 Point = tuple[float, float]
@@ -48,8 +48,12 @@ def route(report: Report, width_px: int, close_up: bool = False) -> Figure | Non
         mark = {"mode": "markers", "marker": {"symbol": "diamond", "size": 12, "color": style.ACCENT}}
         data.append(_through([_flat(place, origin)], style.ACCENT, 0) | mark)
         labels.beside(spot.label, *_flat(place, origin), style.ACCENT)
-    for index in range(len(points)) if close_up and len(points) <= MOST_DOTS else (0, -1):
-        labels.beside(surveyed[index][0].name, *points[index])
+    if close_up and len(points) <= MOST_DOTS:
+        for (tower, _), point in zip(surveyed, points, strict=True):
+            labels.beside(tower.name, *point)
+    else:
+        for end in (0, -1):
+            labels.beside(f"{surveyed[end][0].at_km:g} km", *points[end])
 
     reference = likeliest.label.lower().replace("fault", "the fault")
     return style.figure(

@@ -1,44 +1,55 @@
 """Waveforms and wavelet coefficients: lanes above one time axis, with picks, windows and maxima."""
 
+import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from webapp.reports.figures import style
 from webapp.reports.figures.style import Figure, Part, Range
-from webapp.reports.scopes import MOST_SHOWN_WHOLE, Lane, Scope
+from webapp.reports.scopes import Lane, Scope
 from webapp.reports.traces import Reader, StoredTrace, Stretch
 
 # The values of all traces in a figure together. This bounds a figure's size, however long and many the records are.
 MOST_POINTS = 40_000
 FEWEST_POINTS_A_TRACE = 32
 MOST_MAXIMA_A_LANE = 100
+MOST_TALL_LANES = 6
 # Samples get dots once they lie this far apart.
 DOTTED_FROM_PX = 7
 # The same in every figure, so that their time axes line up.
 LEFT_PX, RIGHT_PX, BOTTOM_PX = 52, 18, 46
-TITLE_PX = 24
+TITLE_PX, LANE_PX, LOW_LANE_PX = 24, 124, 56
+TICK_STEPS = (1, 1.5, 2, 3, 4, 5, 6, 8)
 ROLE_KEYS = {"A": "Phase A", "B": "Phase B", "C": "Phase C", "+": "Positive pole", "-": "Negative pole"}
 ROLE_COLOURS = style.PHASES | {"+": style.PHASES["A"], "-": style.PHASES["C"]}
 PICK_KEYS = {1: "First front", 2: "Second front"}
 WINDOW_KEYS = {"prefault": "Prefault window", "fault": "Fault window"}
 
 
-def signals(reader: Reader, scope: Scope, lanes: Sequence[Lane], view_us: Range, width_px: int) -> Figure | None:
-    """Beside Plotly's own keys, `lanes` names each lane's recording, for the handles that the page lays over them."""
+def signals(
+    reader: Reader, scope: Scope, lanes: Sequence[Lane], view_us: Range, width_px: int, levelled: bool = False
+) -> Figure | None:
+    """`levelled` starts each trace at zero, so that a small front is not lost among the phases' standing values.
+
+    Beside Plotly's own keys, `lanes` names each lane's recording, for the handles that the page lays over them.
+    """
     if not lanes:
         return None
     plot_px = width_px - LEFT_PX - RIGHT_PX
     points = min(2 * plot_px, max(MOST_POINTS // sum(len(lane.traces) for lane in lanes), FEWEST_POINTS_A_TRACE))
-    lane_px = 56 if len(lanes) > MOST_SHOWN_WHOLE + 2 or lanes[0].traces[0].group == "wavelet" else 112
+    lane_px = LOW_LANE_PX if len(lanes) > MOST_TALL_LANES or lanes[0].traces[0].group == "wavelet" else LANE_PX
     height_px = len(lanes) * (TITLE_PX + lane_px)
 
     data, shapes, titles, axes = [], [], [], {}
     for index, lane in enumerate(lanes):
         number = "" if index == 0 else str(index + 1)
         stretches = [reader.stretch(trace, *view_us, points) for trace in lane.traces]
-        peak = max(float(np.nanmax(np.abs(stretch.values), initial=0)) for stretch in stretches)
-        divisor, unit = style.prefixed(peak, lane.traces[0].unit)
+        if levelled:
+            stretches = [replace(stretch, values=stretch.values - stretch.values[:1]) for stretch in stretches]
+        least, greatest = _extremes(stretches)
+        divisor, unit = style.prefixed(max(-least, greatest), lane.traces[0].unit)
         dotted = (view_us[1] - view_us[0]) / lane.traces[0].step_us < plot_px / DOTTED_FROM_PX
         curves = [
             _curve(trace, stretch, scope, divisor, unit, dotted)
@@ -47,15 +58,17 @@ def signals(reader: Reader, scope: Scope, lanes: Sequence[Lane], view_us: Range,
         data += [part | {"yaxis": f"y{number}"} for part in (*curves, *_maxima(lane, scope, view_us, divisor))]
         shapes += _marks(lane, scope, f"y{number} domain")
         top = 1 - (index * (TITLE_PX + lane_px) + TITLE_PX) / height_px
-        titles.append(_title(lane, unit, top, plot_px))
-        axes[f"yaxis{number}"] = _lane_axis((max(top - lane_px / height_px, 0), top), lane_px)
+        titles.append(_title(lane, unit, top, plot_px, levelled))
+        axes[f"yaxis{number}"] = _lane_axis(
+            (max(top - lane_px / height_px, 0), top), (greatest - least) / divisor, lane_px
+        )
 
     top_px = style.legend_px(_key_once([*data, *shapes]), plot_px) or 4
     time_axis = style.axis(
         f"Time ({scope.unit})",
         range=[time_us / scope.unit_us for time_us in view_us],
         anchor=f"y{len(lanes)}" if len(lanes) > 1 else "y",
-        nticks=max(plot_px // 80, 4),
+        nticks=max(plot_px // 80, 5),
     )
     figure = style.figure(
         data,
@@ -120,19 +133,25 @@ def _marks(lane: Lane, scope: Scope, across: str) -> list[Part]:
     return marks
 
 
-def _title(lane: Lane, unit: str, top: float, plot_px: int) -> Part:
-    quantity = f"{lane.quantity} ({unit or 'as recorded'})"
+def _title(lane: Lane, unit: str, top: float, plot_px: int, levelled: bool) -> Part:
+    quantity = f"{'Δ ' if levelled else ''}{lane.quantity} ({unit or 'as recorded'})"
     source = style.clipped(lane.source, plot_px - style.text_px(quantity) - 20)
     text = f"<b>{style.plain(source)}</b>  {style.plain(quantity)}"
     return style.note(text, 0, top, xref="paper", yref="paper", xanchor="left", yanchor="bottom", yshift=1)
 
 
-def _lane_axis(domain: Range, lane_px: int) -> Part:
-    ticks = {
-        "nticks": 3 if lane_px < 100 else 5,
-        "exponentformat": "SI",
-        "tickfont": {"size": 11, "color": style.MUTED},
-    }
+def _extremes(stretches: Sequence[Stretch]) -> Range:
+    values = np.concatenate([stretch.values for stretch in stretches])
+    values = values[np.isfinite(values)]
+    return (float(values.min()), float(values.max())) if len(values) else (0.0, 0.0)
+
+
+def _lane_axis(domain: Range, span: float, lane_px: int) -> Part:
+    ticks = {"exponentformat": "SI", "tickfont": {"size": 11, "color": style.MUTED}, "nticks": 5}
+    if lane_px == LOW_LANE_PX and span > 0:
+        # Plotly often leaves so low a lane with a lone zero, which gives no scale.
+        decade = 10.0 ** math.floor(math.log10(span / 2))
+        ticks["dtick"] = float(f"{max(step for step in TICK_STEPS if step * decade <= span / 1.99) * decade:.2g}")
     return style.axis(domain=domain, anchor="x", fixedrange=True, autorange=True) | ticks
 
 

@@ -34,6 +34,7 @@ TONES: dict[Tone, str] = {
     "B": PHASES["B"],
     "C": PHASES["C"],
 }
+VEIL = "rgba(255,255,255,0.75)"  # behind a label
 FONT_PX = 12
 LINE_PX = 16
 CHARACTER_PX = 6.7  # a generous mean for the page's fonts
