@@ -39,7 +39,7 @@ def is_listening(port):
 def postgresql_programs():
     """Debian keeps them off the PATH."""
     found = shutil.which("initdb") or max(Path("/usr/lib/postgresql").glob("*/bin/initdb"), default=None)
-    return found and Path(found).parent
+    return found and Path(found).resolve().parent
 
 
 def has_team_services():

@@ -10,13 +10,14 @@ from pathlib import Path
 from queue import Empty
 from typing import Any
 
-from kombu.transport import filesystem
+from kombu.transport import filesystem, virtual
 from kombu.utils import json
 
 
 class Channel(filesystem.Channel):
-    # Fan-out needs tables on disk, and there is only one queue.
+    # With one queue there is no fan-out, so routing needs no tables on disk.
     supports_fanout = False
+    get_table = virtual.Channel.get_table
 
     def _put(self, queue: str, payload: object, **options: object) -> None:
         folder = Path(self.data_folder_out)
