@@ -32,6 +32,7 @@ app.conf.update(
     task_default_queue=QUEUE,
     task_ignore_result=True,
     task_publish_retry=False,
+    worker_cancel_long_running_tasks_on_connection_loss=True,  # affects no task here; unset, Celery warns
     worker_enable_remote_control=False,
     worker_prefetch_multiplier=1,
 )

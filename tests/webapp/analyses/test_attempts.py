@@ -25,6 +25,15 @@ def test_a_repeated_message_changes_nothing(submit):
     assert done["result"]["distance_km"] == pytest.approx(FAULT_KM, abs=0.01)
 
 
+def test_stored_workings_read_back_as_the_locator_gave_them(submit, work):
+    event, files = recorded_event()
+    analysis = submit(event, files)
+    work()
+
+    analysis.refresh_from_db()
+    assert analysis.parsed_workings() == locator.locate(locator.Event.parse(event), files).workings
+
+
 def test_a_worker_that_was_given_up_on_cannot_store_its_result(submit, monkeypatch, sent):
     analysis, locate = submit(*recorded_event()), locator.locate
 
