@@ -11,7 +11,7 @@ from locator.line import END_SLACK_KM, Line, Section, SectionKind
 
 # Line modes run at 0.98 to 0.998 c along the conductor, and sag makes that a little longer than the route.
 # A cable's coaxial wave runs at about 150 km/ms in paper and up to 195 km/ms in polyethylene.
-USUAL_VELOCITY_KM_PER_MS: dict[SectionKind, float] = {"overhead": 296.0, "cable": 172.0}
+USUAL_VELOCITY_KM_PER_MS: dict[SectionKind, float] = {"overhead": 295.0, "cable": 172.0}
 USUAL_VELOCITY_PERCENT: dict[SectionKind, float] = {"overhead": 1.0, "cable": 13.0}
 STATED_VELOCITY_PERCENT = 0.3
 USUAL_SURGE_OHM: dict[SectionKind, float] = {"overhead": 330.0, "cable": 35.0}

@@ -26,7 +26,7 @@ def readings_table(route: Route, readings: Sequence[Reading], chances: Sequence[
     rows = []
     for reading, probability in list(zip(readings, chances, strict=True))[:READINGS_SHOWN]:
         found = [each for each in reading.predictions if each.found]
-        agreeing = sum(1 for each in found if each.found and each.found.likeness * each.amplitude > 0)
+        agreeing = sum(1 for each in found if each.found and each.found.likeness * each.polarity > 0)
         matches = f"{len(found)} of {len(reading.predictions)}"
         rows.append((f"{route.km(reading.tau_us):.2f}", matches, f"{agreeing} of {len(found)}", chance(probability)))
     columns = ("Distance (km)", "Predicted echoes found", "With the predicted polarity", "Probability")

@@ -8,7 +8,7 @@ import numpy as np
 from locator.findings import SIGMAS_95, Basis, Estimate, Place
 
 # However well its own checks come out, each kind of evidence is sometimes wrong for a cause that it cannot see.
-SUREST: dict[Basis, float] = {"clocks": 0.9999, "echoes": 0.9995, "phasors": 0.97, "test": 0.99, "derived": 1.0}
+SUREST: dict[Basis, float] = {"clocks": 0.999999, "echoes": 0.9995, "phasors": 0.97, "test": 0.99, "derived": 1.0}
 NARROWEST_HALF_KM = 1e-4
 
 

@@ -20,6 +20,8 @@ OUTSIDE_SHARE = 0.2
 SURE = 0.9
 # A clock that claims to be synchronised is off by less than the line's travel time, or a pick is wrong, this often.
 WRONG_CLOCK_CHANCE = 0.02
+# With two agreeing stations on each side, two clocks would have to be wrong by the same microseconds.
+WRONG_CLOCKS_CHANCE = 1e-6
 # Times from inside with currents that pass through: a reversed transformer is far likelier than a lucky wrong clock.
 REVERSED_CHANCE = 0.95
 # Echoes overrule the currents' signs only when they are this sure, since a passing wave leaves echoes too.
@@ -49,7 +51,7 @@ def origin_chance(route: Route, origin: Origin, fed: bool) -> float:
     """The probability that the clocks' place is the fault's, before echoes or phasors have a say."""
     before = sum(route.time_us(stamp.at_km) < origin.tau_us for stamp in origin.agreeing)
     vouched = min(before, len(origin.agreeing) - before) > 1
-    chance = 1 - (WRONG_CLOCK_CHANCE**2 if vouched else WRONG_CLOCK_CHANCE)
+    chance = 1 - (WRONG_CLOCKS_CHANCE if vouched else WRONG_CLOCK_CHANCE)
     if fed:
         return chance
     if flow(route, origin.left.arrival, origin.right.arrival) == "through":

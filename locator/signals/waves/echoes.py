@@ -8,27 +8,36 @@ from scipy.ndimage import maximum_filter1d, median_filter
 from locator.arrays import Floats
 from locator.signals.waves.first_front import USUAL_THRESHOLD, FirstFront, peak_from
 from locator.signals.waves.modes import modulus
+from locator.signals.waves.ringing import without_ringing
 from locator.signals.waves.scales import Scale
-from locator.signals.waves.timing import Timing, time_front
-
-import os
+from locator.signals.waves.timing import time_front
 
 # Echoes have run further than the first front and are flatter, so coarser scales are searched too.
-LEVELS_ABOVE_FIRST = (0, 1, 2, 3, 4)
 COARSEST_ECHO_SCALE_US = 4.0
-# A front is new if it tops the rms of what went before by this factor; ringing never does.
-LEAST_CONTRAST = float(os.environ.get("LC", 3.0))
-# The stretch that counts as "before": a station's ringing has periods of up to some 20 microseconds.
-BEFORE_US = float(os.environ.get("BU", 20.0))
-FEWEST_BEFORE_SPANS = 4
-# A ringing front's first lobe, which carries its time and polarity, is at least this share of its largest.
-FIRST_LOBE_SHARE = float(os.environ.get("FL", 0.3))
-FAINTEST_SHARE = 0.005
-MOST_ECHOES = 24
-# An echo is hard to see until the first front's ringing has died down to this share.
-BLINDING_SHARE = 0.25
-# More contrast than this makes an echo no more certain.
+MOST_ECHO_LEVELS = 5
+# A front is new if it tops the rms of what went before by this factor; ringing never does. More than the second
+# makes it no more certain.
+LEAST_CONTRAST = 2.3
 FULL_CONTRAST = 12.0
+# What went before is as long as the station rings, within these bounds: ringing has periods of up to some 20 µs.
+FEWEST_BEFORE_SPANS = 4
+LONGEST_BEFORE_US = 20.0
+DRIFT_US = 60.0
+FEWEST_DRIFT_SPANS = 12
+# A ringing front's first lobe, which carries its time and polarity, is at least this share of its largest.
+FIRST_LOBE_SHARE = 0.3
+# Lobes within this share of the ringing time belong to one front.
+BURST_SHARE = 0.25
+FAINTEST_SHARE = 0.005
+MOST_TOPS_A_SCALE = 40
+MOST_ECHOES = 24
+# A bus takes a moment to reflect: a share of the time for which it rings. And an echo's modes run at slightly
+# different speeds, which blurs its delay by a share.
+REFLECTION_SHARE = 0.03
+DISPERSION_SHARE = 3e-4
+# Salience grows faster with size than with contrast: a neighbouring line's echo is clear, but small.
+SIZE_POWER = 1.4
+CONTRAST_POWER = 0.8
 
 
 @dataclass(frozen=True)
@@ -42,16 +51,14 @@ class Echo:
     salience: float = 1.0
 
 
-def echoes_after(first: FirstFront, slopes: list[Scale], rate_hz: float) -> tuple[Echo, ...]:
+def echoes_after(first: FirstFront, slopes: list[Scale], per_us: float, ringing_us: float) -> tuple[Echo, ...]:
     """The most salient fronts after the first, in order of time."""
-    per_us = rate_hz / 1e6
-    levels = [first.level + up for up in LEVELS_ABOVE_FIRST if first.level + up < len(slopes)]
-    levels = levels[:2] + [level for level in levels[2:] if slopes[level].span <= COARSEST_ECHO_SCALE_US * per_us]
+    scales = slopes[first.level : first.level + MOST_ECHO_LEVELS]
+    scales = scales[:2] + [scale for scale in scales[2:] if scale.span <= COARSEST_ECHO_SCALE_US * per_us]
     found: list[Echo] = []
-    for level in levels:
-        scale = slopes[level]
+    for scale in (view for plain in scales for view in (plain, without_ringing(plain, first.timing))):
         finer = len(found)
-        for echo in _echoes_at(scale, first.timing, per_us):
+        for echo in _echoes_at(scale, first.timing.at, per_us, ringing_us):
             reach_us = 2 * scale.span / per_us + 3 * echo.sigma_us
             twins = [k for k in range(finer) if abs(found[k].delay_us - echo.delay_us) <= reach_us]
             if not twins:
@@ -60,71 +67,80 @@ def echoes_after(first: FirstFront, slopes: list[Scale], rate_hz: float) -> tupl
             # The finer scale has the better time, but this one may show the front more clearly.
             twin = max(twins, key=lambda k: found[k].salience)
             found[twin] = replace(found[twin], salience=max(found[twin].salience, echo.salience))
-    kept = sorted(found, key=lambda echo: -echo.salience)[:MOST_ECHOES]
-    return tuple(sorted(kept, key=lambda echo: echo.delay_us))
+    salient = sorted(_first_lobes(found, BURST_SHARE * ringing_us), key=lambda echo: -echo.salience)[:MOST_ECHOES]
+    blurred = [
+        replace(
+            e,
+            sigma_us=float(np.linalg.norm([e.sigma_us, REFLECTION_SHARE * ringing_us, DISPERSION_SHARE * e.delay_us])),
+        )
+        for e in salient
+    ]
+    return tuple(sorted(blurred, key=lambda echo: echo.delay_us))
 
 
-def blind_samples(first: FirstFront, slopes: list[Scale], rate_hz: float) -> int:
-    """How long the first front and its ringing hide an echo."""
-    scale = slopes[first.level]
-    after = scale.modulus[first.timing.peak :]
-    gap = _before_samples(scale, rate_hz / 1e6) // 2
-    loud = np.flatnonzero(after >= BLINDING_SHARE * after[0])
-    pauses = np.flatnonzero(np.diff(loud) > gap)
-    return int(loud[pauses[0] if len(pauses) else -1]) + 3 * scale.span
+def _first_lobes(lobes: list[Echo], burst_us: float) -> list[Echo]:
+    """One front for each burst: its first lobe of any weight, with the salience of its clearest."""
+    fronts = []
+    while lobes:
+        clearest = max(lobes, key=lambda echo: echo.salience)
+        burst = [echo for echo in lobes if abs(echo.delay_us - clearest.delay_us) <= burst_us]
+        weighty = [echo for echo in burst if echo is clearest or echo.size >= FIRST_LOBE_SHARE * clearest.size]
+        fronts.append(replace(min(weighty, key=lambda echo: echo.delay_us), salience=clearest.salience))
+        lobes = [echo for echo in lobes if abs(echo.delay_us - clearest.delay_us) > burst_us]
+    return fronts
 
 
-def _before_samples(scale: Scale, per_us: float) -> int:
-    return max(round(BEFORE_US * per_us), FEWEST_BEFORE_SPANS * scale.span)
-
-
-def _echoes_at(scale: Scale, first_found: Timing, per_us: float) -> list[Echo]:
-    first_peak = peak_from(scale.modulus, max(0, int(first_found.at)), scale.noise)
+def _echoes_at(scale: Scale, first_at: float, per_us: float, ringing_us: float) -> list[Echo]:
+    first_peak = peak_from(scale.modulus, max(0, int(first_at)), scale.noise)
     first = time_front(scale.coefficients, first_peak, scale, scale.noise)
-    height = float(np.linalg.norm(first.step))
-    before = _before_samples(scale, per_us)
-    coefficients = scale.coefficients - _drift(scale.coefficients, 3 * before, scale.span)
+    before = max(round(min(ringing_us, LONGEST_BEFORE_US) * per_us), FEWEST_BEFORE_SPANS * scale.span)
+    coefficients = scale.coefficients - _drift(scale, per_us)
     size = modulus(coefficients)
+    height = max(float(scale.modulus[first_peak : first_peak + before].max()), scale.noise)
     width = max(round(3 * first.rise), 2 * scale.span) + 1
     background = np.maximum(_rms_before(size, before, width), scale.noise)
+    # The quiet ahead of the first front must not make that front's own ringing look new.
+    ringing = slice(first_peak, first_peak + width + before)
+    background[ringing] = np.maximum(background[ringing], _running_rms(size[ringing]))
     least = np.maximum(LEAST_CONTRAST * background, max(USUAL_THRESHOLD * scale.noise, FAINTEST_SHARE * height))
     tops = np.flatnonzero((size >= least) & (size == maximum_filter1d(size, 2 * scale.span + 1)))
     tops = tops[(tops > first_peak + width) & (tops < len(size) - width)]
-    tops = np.sort(tops[np.argsort(-size[tops] * np.minimum(size[tops] / background[tops], FULL_CONTRAST))][:60])
+    ranks = np.argsort(-size[tops] * np.minimum(size[tops] / background[tops], FULL_CONTRAST))
 
     echoes, taken_to = [], 0
-    for top in map(int, tops):
+    for top in map(int, np.sort(tops[ranks[:MOST_TOPS_A_SCALE]])):
         burst = float(size[top : top + before // 2].max())
         if top <= taken_to or size[top] < FIRST_LOBE_SHARE * burst:
             continue
         peak = peak_from(size, top, float(background[top]))
         taken_to = peak + width
         timing = time_front(coefficients, peak, scale, float(background[top]))
-        share = float(size[peak]) / height
-        likeness = float(timing.step @ first.step) / float(size[peak]) / height
-        contrast = min(burst / float(background[top]), FULL_CONTRAST)
-        salience = (burst / height) ** float(os.environ.get("SA", 0.7)) * (contrast - LEAST_CONTRAST + 1) ** float(
-            os.environ.get("SC", 1)
+        likeness = (
+            float(timing.step @ first.step) / float(size[peak]) / max(float(scale.modulus[first_peak]), scale.noise)
         )
+        contrast = min(burst / float(background[top]), FULL_CONTRAST)
+        salience = min(burst / height, 1) ** SIZE_POWER * (contrast - LEAST_CONTRAST + 1) ** CONTRAST_POWER
         sigma_us = float(np.hypot(timing.sigma, first.sigma)) / per_us
-        echoes.append(Echo((timing.at - first.at) / per_us, sigma_us, share, likeness, salience))
+        echoes.append(Echo((timing.at - first.at) / per_us, sigma_us, float(size[peak]) / height, likeness, salience))
     return echoes
 
 
-def _drift(coefficients: Floats, samples: int, span: int) -> Floats:
+def _drift(scale: Scale, per_us: float) -> Floats:
     """The slow part of the slope, on which the echoes ride: the fault current's own growth."""
-    stride = max(span, samples // 24)
-    index = np.arange(coefficients.shape[1])
-    return np.array(
-        [
-            np.interp(index, index[::stride], median_filter(mode[::stride], samples // stride | 1, mode="nearest"))
-            for mode in coefficients
-        ]
-    )
+    samples = max(round(DRIFT_US * per_us), FEWEST_DRIFT_SPANS * scale.span)
+    stride = max(scale.span, samples // 24)
+    index = np.arange(scale.coefficients.shape[1])
+    medians = [median_filter(mode[::stride], samples // stride | 1, mode="nearest") for mode in scale.coefficients]
+    return np.array([np.interp(index, index[::stride], median) for median in medians])
 
 
 def _rms_before(size: Floats, samples: int, gap: int) -> Floats:
     """At each sample, the rms over the `samples` that end `gap` before it."""
     energy = np.cumsum(np.concatenate([np.zeros(samples + gap), size**2]))
     rms: Floats = np.sqrt(np.maximum(energy[samples : samples + len(size)] - energy[: len(size)], 0) / samples)
+    return rms
+
+
+def _running_rms(size: Floats) -> Floats:
+    rms: Floats = np.sqrt(np.cumsum(size**2) / np.arange(1, len(size) + 1))
     return rms

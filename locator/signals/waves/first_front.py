@@ -8,14 +8,13 @@ from locator.arrays import Floats
 from locator.signals.waves.scales import Scale
 from locator.signals.waves.timing import Timing, time_front
 
-import os
 
 # In multiples of the noise's rms.
 USUAL_THRESHOLD = 5.0
 # What is smaller than this share of the burst is a precursor: a streamer before the flashover, or cross-talk.
-LEAST_SHARE = float(os.environ.get("LS", 0.12))
+LEAST_SHARE = 0.12
 # A scale serves if the burst stands this far above its noise, since a front of the least share then shows.
-CLEAR_SCALE = float(os.environ.get("CS", 40))
+CLEAR_SCALE = 40
 # A coarser scale blurs, so it has to be this much clearer than a finer one to replace it.
 WORTH_BLURRING = 1.25
 # A front has peaked once its slope has dropped by this share and by three times the noise.

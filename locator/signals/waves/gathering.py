@@ -16,11 +16,12 @@ from locator.signals.waves.clocks import Stamp, common_clock
 from locator.signals.waves.diagnosis import diagnose, diagnose_frontless
 from locator.signals.waves.origin import Origin, origins
 from locator.signals.waves.picking import SLOWEST_RATE_HZ, Picked, pick
-from locator.signals.waves.readings import Reading, probabilities, read_echoes
+from locator.signals.waves.readings import NO_ECHO_ODDS, Reading, odds_by_clocks, probabilities, read_echoes
 from locator.signals.waves.velocity import from_open_end, measured_velocity
 
 # Echoes are used to check the clocks and the line's data once they are this sure.
 SURE_READING = 0.99
+MOST_TIED = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +56,7 @@ def gather(event: Event, route: Route, records: Sequence[Record], fed: bool) -> 
 
     stamps, clock_repairs = common_clock(arrivals, route.travel_us)
     stamps = tuple(sorted(stamps, key=lambda stamp: stamp.at_km))
-    waves = WaveEvidence(picks, arrivals, stamps, origins(route, stamps), fed=fed)
+    waves = WaveEvidence(picks, arrivals, stamps, _settled(route, origins(route, stamps)), fed=fed)
     if event.kind == "energisation":
         return _energisation(route, waves, clock_repairs)
     outermost = arrivals[:1] if arrivals[0].station.at_km == arrivals[-1].station.at_km else (arrivals[0], arrivals[-1])
@@ -79,6 +80,20 @@ def gather(event: Event, route: Route, records: Sequence[Record], fed: bool) -> 
         if sigma_us < route.data_sigma_us((0, route.length_km, 1)) / 2:
             velocity = measured_velocity(route, 0, route.length_km, travel_us, sigma_us, "this event's own echoes")
     return replace(waves, readings=readings, diagnosis=replace(diagnosis, warnings=tuple(warnings)), velocity=velocity)
+
+
+def _settled(route: Route, tied: tuple[Origin, ...]) -> tuple[Origin, ...]:
+    """Where first fronts cannot tell which of two stations has the wrong clock, the echoes may."""
+    if len(tied) < 2:
+        return tied
+    odds = []
+    for origin in tied[:MOST_TIED]:
+        left, right = origin.left, origin.right
+        readings = read_echoes(route, (left.arrival, right.arrival), left.at_km, right.at_km)
+        lag_sigma_us = float(np.hypot(left.sigma_us, right.sigma_us))
+        odds.append(NO_ECHO_ODDS + sum(odds_by_clocks(route, readings, left.time_us - right.time_us, lag_sigma_us)))
+    best = int(np.argmax(odds))
+    return (tied[best],) if odds[best] >= SURE_READING * sum(odds) else tied
 
 
 def _energisation(route: Route, waves: WaveEvidence, warnings: tuple[str, ...]) -> WaveEvidence:

@@ -13,10 +13,9 @@ from locator.lattice import legs
 from locator.route import Route
 from locator.signals.waves.arrivals import Arrival
 
-import os
 
 MOST_LEGS = 500
-MOST_PATHS_A_STATION = int(os.environ.get("MP", 8))
+MOST_PATHS_A_STATION = 8
 # An echo weaker than this share of the first front is seldom found, so it says little either way.
 FAINTEST_PATH = 0.04
 
@@ -39,6 +38,11 @@ class Paths:
     def slopes(self) -> Floats:
         """How each echo's delay grows with τ."""
         return self.crossings[:, self.piece] - self.crossings[:, self.piece + 1]
+
+    @property
+    def end_bounces(self) -> Floats:
+        """Paths by ends: how often each is reflected there."""
+        return self.crossings[:, [0, -1]] // 2
 
     def way(self, path: int) -> Way:
         """Whether the path is one round trip to the fault, one from the fault to the other station or end, or neither."""

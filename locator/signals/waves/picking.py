@@ -8,9 +8,10 @@ from locator.errors import InputError
 from locator.event import Settings
 from locator.record import Record
 from locator.signals.waves.burst import RINGING_US, burst_start
-from locator.signals.waves.echoes import Echo, blind_samples, echoes_after
+from locator.signals.waves.echoes import Echo, echoes_after
 from locator.signals.waves.first_front import FirstFront, first_front, peak_from
 from locator.signals.waves.modes import Conductors, conductors_of, line_modes
+from locator.signals.waves.ringing import ringing_us
 from locator.signals.waves.scales import Scale, scales_of
 from locator.signals.waves.timing import Timing
 
@@ -94,14 +95,13 @@ def _pick_in(record: Record, conductors: Conductors, travel_us: float, settings:
         first = _stated_front(stated_us[0] * per_us - offset, slopes, first, per_us)
     if first is None:
         return None
-    echoes = echoes_after(first, slopes, record.rate_hz)
+    blind_us = ringing_us(slopes[first.level], first.timing, per_us)
+    echoes = echoes_after(first, slopes, per_us, blind_us)
     if len(stated_us) > 1:
         if stated_us[1] <= stated_us[0]:
             raise InputError(f"The second pick at {record.station.name} is not after the first. Move one of them.")
         echoes = (Echo(stated_us[1] - stated_us[0], np.sqrt(2) * first.timing.sigma / per_us),)
-    return Picked(
-        record, conductors, offset, scales, first, echoes, blind_samples(first, slopes, record.rate_hz) / per_us
-    )
+    return Picked(record, conductors, offset, scales, first, echoes, blind_us)
 
 
 def _stated_front(at: float, slopes: list[Scale], found: FirstFront | None, per_us: float) -> FirstFront:

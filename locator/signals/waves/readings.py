@@ -8,17 +8,15 @@ import numpy as np
 from locator.route import Route
 from locator.signals.waves.arrivals import Arrival
 from locator.signals.waves.echoes import Echo
-from locator.signals.waves.matching import FIRST_PATH, LAG, STRETCH, TAU, Trials, try_places
+from locator.signals.waves.matching import FIRST_PATH, LAG, STRETCH, TAU, Trials, placeless_odds, try_places
 from locator.signals.waves.paths import Way, paths_by_piece
 
-import os
-
-# The prior odds that the fronts are not this line's echoes at all, so that they say nothing about the place.
-NO_ECHO_ODDS = float(os.environ.get("NO", 0.2))
+# The prior odds that none of the fronts is an echo of the fault, so that they say nothing about its place.
+NO_ECHO_ODDS = 0.05
 MOST_READINGS = 40
-TRIALS_KEPT_A_PIECE = 40
+TRIALS_KEPT_A_PIECE = 80
 # Trials closer than this many standard deviations are one place.
-SAME_PLACE_SIGMAS = 4.0
+SAME_PLACE_SIGMAS = 3.0
 # Past this many sections the echoes are too many to tell apart.
 MOST_SECTIONS = 30
 
@@ -30,13 +28,13 @@ class Prediction:
     station: str
     way: Way
     delay_us: float
-    amplitude: float
+    polarity: float
     found: Echo | None
 
 
 @dataclass(frozen=True, eq=False)
 class Reading:
-    """One explanation of the echoes. `odds` are against the fronts being unrelated to the place."""
+    """One explanation of the echoes. `odds` are against the fronts saying nothing about the place."""
 
     tau_us: float
     sigma_us: float
@@ -60,16 +58,22 @@ def read_echoes(
     """The distinct places between `from_km` and `to_km`, the likeliest first."""
     if len(route.line.sections) > MOST_SECTIONS or not any(arrival.echoes for arrival in arrivals):
         return ()
-    ranked = []
-    for paths in paths_by_piece(route, arrivals, from_km, to_km):
-        if trials := try_places(route, arrivals, paths):
-            best = np.argsort(-trials.log_odds)[:TRIALS_KEPT_A_PIECE]
-            ranked += [(float(trials.log_odds[row]), trials, int(row)) for row in best]
+    pieces = paths_by_piece(route, arrivals, from_km, to_km)
+    tried = [trials.best(TRIALS_KEPT_A_PIECE) for paths in pieces if (trials := try_places(route, arrivals, paths))]
+    if not tried:
+        return ()
+    # The joints' and ends' own echoes fit wherever the fault is, so a place earns only what it explains beyond them.
+    widths_us = [paths.nodes_us[paths.piece + 1] - paths.nodes_us[paths.piece] for paths in pieces]
+    placeless = float(np.average([placeless_odds(route, arrivals, paths) for paths in pieces], weights=widths_us))
+    ranked = sorted(
+        ((trials, row) for trials in tried for row in range(len(trials.log_odds))),
+        key=lambda each: -each[0].log_odds[each[1]],
+    )
     readings: list[Reading] = []
-    for _, trials, row in sorted(ranked, key=lambda each: -each[0]):
+    for trials, row in ranked:
         tau_us, variance = trials.mean[row, TAU], abs(trials.covariance[row, TAU, TAU])
         if all((tau_us - r.tau_us) ** 2 > SAME_PLACE_SIGMAS**2 * (variance + r.sigma_us**2) for r in readings):
-            readings.append(_reading(trials, row, arrivals))
+            readings.append(_reading(trials, row, arrivals, placeless))
         if len(readings) == MOST_READINGS:
             break
     return tuple(readings)
@@ -81,21 +85,36 @@ def probabilities(readings: Sequence[Reading]) -> list[float]:
     return [reading.odds / total for reading in readings]
 
 
-def _reading(trials: Trials, row: int, arrivals: Sequence[Arrival]) -> Reading:
+def odds_by_clocks(route: Route, readings: Sequence[Reading], lag_us: float, lag_sigma_us: float) -> list[float]:
+    """Each reading's odds once the clocks' lag between the two stations is known."""
+    odds = []
+    for reading in readings:
+        variance = reading.lag_sigma_us**2 + lag_sigma_us**2
+        density = np.exp(-((lag_us - reading.lag_us) ** 2) / variance / 2) / np.sqrt(2 * np.pi * variance)
+        odds.append(float(reading.odds * density * 2 * route.travel_us))
+    return odds
+
+
+def _reading(trials: Trials, row: int, arrivals: Sequence[Arrival], placeless: float) -> Reading:
     paths, mean, sigmas = trials.paths, trials.mean[row], np.sqrt(np.abs(np.diag(trials.covariance[row])))
-    predictions = []
+    predictions, timing_sigmas_us = [], []
     for path, (index, echo) in enumerate(zip(paths.station, trials.matched[row], strict=True)):
         arrival, delay_us = arrivals[index], float(mean[FIRST_PATH + path])
-        if echo >= 0 or delay_us <= arrival.watched_us:
-            found = arrival.echoes[echo] if echo >= 0 else None
-            predictions.append(Prediction(arrival.name, paths.way(path), delay_us, float(paths.amplitude[path]), found))
+        found = arrival.echoes[echo] if echo >= 0 else None
+        if found or delay_us <= arrival.watched_us:
+            polarity = float(trials.polarity[row, path])
+            predictions.append(Prediction(arrival.name, paths.way(path), delay_us, polarity, found))
+        if found and abs(paths.slopes[path]) == 2:
+            timing_sigmas_us.append(found.sigma_us)
+    # Every echo is flattened and delayed by the same line and the same buses, so many are no surer than the best one.
+    least_us = min(timing_sigmas_us)
     return Reading(
         tau_us=float(np.clip(mean[TAU], paths.nodes_us[0], paths.nodes_us[-1])),
-        sigma_us=float(sigmas[TAU]),
-        odds=float(np.exp(trials.log_odds[row])),
+        sigma_us=float(np.hypot(sigmas[TAU], least_us / 2 * 0.8)),
+        odds=float(np.exp(trials.log_odds[row])) / placeless,
         lag_us=float(mean[LAG]),
-        lag_sigma_us=float(sigmas[LAG]),
+        lag_sigma_us=float(np.hypot(sigmas[LAG], least_us * 0.8)),
         stretch=float(mean[STRETCH]),
-        stretch_sigma=float(sigmas[STRETCH]),
+        stretch_sigma=float(np.hypot(sigmas[STRETCH], least_us / paths.nodes_us[-1] / 2)),
         predictions=tuple(predictions),
     )

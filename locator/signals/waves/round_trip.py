@@ -9,7 +9,7 @@ from locator.route import Route
 from locator.signals.waves.clocks import Stamp
 from locator.signals.waves.echoes import Echo
 from locator.signals.waves.paths import Way
-from locator.signals.waves.readings import NO_ECHO_ODDS, Reading
+from locator.signals.waves.readings import NO_ECHO_ODDS, Reading, odds_by_clocks
 
 LEAST_PROBABILITY = 0.5
 
@@ -41,10 +41,7 @@ def round_trip(
             return RoundTrip(near if nearer else far, seen_at, echo, 1.0)
     if not readings:
         return None
-    variances = np.array([reading.lag_sigma_us**2 + lag_sigma_us**2 for reading in readings])
-    misfits_us = np.array([left.time_us - right.time_us - reading.lag_us for reading in readings])
-    densities = np.exp(-(misfits_us**2) / variances / 2) / np.sqrt(2 * np.pi * variances)
-    odds = densities * [reading.odds for reading in readings] * 2 * route.travel_us
+    odds = np.array(odds_by_clocks(route, readings, left.time_us - right.time_us, lag_sigma_us))
     probability = float(odds.max() / (odds.sum() + NO_ECHO_ODDS))
     best = readings[int(odds.argmax())]
     ways: list[tuple[Stamp, Stamp, Way]] = [

@@ -12,15 +12,14 @@ from scipy.interpolate import CubicSpline
 from locator.arrays import Floats
 from locator.signals.waves.scales import Scale
 
-import os
 
-RISE_SHARE = float(os.environ.get("RS", 0.4))
+RISE_SHARE = 0.33
 # The spline wavelet's slope of a sharp step is close to a bell curve with this standard deviation, in spans.
 BELL_SPANS = 0.58
 # What sampling and an anti-aliasing filter leave uncertain, in samples.
-SAMPLING_SIGMA = 0.07
+SAMPLING_SIGMA = 0.11
 # The true arrival lies somewhere in a front's own rise: this share of it is one standard deviation.
-RISE_DOUBT = 0.3
+RISE_DOUBT = 0.4
 STEPS_PER_SPAN = 16
 
 
