@@ -5,7 +5,7 @@ known, else the first sign of the event.
 """
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 from locator.arrays import Floats
 from locator.document import Document
@@ -75,6 +75,9 @@ class Workings(Document):
     panels: tuple[Panel, ...] = ()
     waves: tuple[StationWaves, ...] = ()
     methods: tuple[MethodWork, ...] = ()  # one for each row of the result's methods
+
+    def dump(self) -> dict[str, Any]:
+        return self.model_dump(mode="json")
 
 
 @dataclass(frozen=True)

@@ -64,14 +64,15 @@ def legs(
 ) -> Iterator[Leg]:
     """Follow the waves from node `fault`, the most powerful first. Power, because a cable's waves are low in voltage."""
     surge_ohm = [USUAL_SURGE_OHM[route.line.sections[route.section_index(km)].kind] for km in nodes_km[:-1]]
-    waiting = [(-1.0, 0.0, fault, step, 1.0, (0,) * len(stretches_us)) for step in (-1, 1)]
+    # The two waves that were never reflected go first however faint, since they are every station's first front.
+    waiting = [(False, -1.0, 0.0, fault, step, 1.0, (0,) * len(stretches_us)) for step in (-1, 1)]
     while waiting:
-        minus_power, time_us, node, step, amplitude, crossings = heapq.heappop(waiting)
+        reflected, minus_power, time_us, node, step, amplitude, crossings = heapq.heappop(waiting)
         stretch, reached = min(node, node + step), node + step
         time_us += stretches_us[stretch]
         crossings = (*crossings[:stretch], crossings[stretch] + 1, *crossings[stretch + 1 :])
         yield Leg(reached, step, amplitude, crossings)
-        if time_us >= until_us:
+        if reflected and time_us >= until_us:
             continue
         if reached in (0, len(nodes_km) - 1):
             reflection, passed_power = END_REFLECTION, 0.0
@@ -82,5 +83,8 @@ def legs(
             reflection = (beyond - here) / (beyond + here)
             passed_power = 1 - reflection**2
         for onward, factor, share in ((-step, reflection, reflection**2), (step, 1 + reflection, passed_power)):
-            if -minus_power * share >= FAINTEST_AMPLITUDE**2:
-                heapq.heappush(waiting, (minus_power * share, time_us, reached, onward, amplitude * factor, crossings))
+            echo = reflected or onward != step
+            if -minus_power * share > (FAINTEST_AMPLITUDE**2 if echo else 0):
+                heapq.heappush(
+                    waiting, (echo, minus_power * share, time_us, reached, onward, amplitude * factor, crossings)
+                )

@@ -1,8 +1,9 @@
 """The line document. Distances are route kilometres from the line's first end."""
 
+import re
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from locator.document import Document
 
@@ -12,7 +13,14 @@ FASTEST_STATED_KM_PER_MS = 330.0
 # A station typed at the rounded length of the line still stands at its end.
 END_SLACK_KM = 0.005
 
-Name = Annotated[str, Field(min_length=1, max_length=200)]
+
+def _on_one_line(text: object) -> object:
+    """Line breaks, no-break spaces and control characters come in with pasted text, and databases refuse some."""
+    return re.sub(r"[\s\x00-\x1f\x7f]+", " ", text) if isinstance(text, str) else text
+
+
+Name = Annotated[str, Field(min_length=1, max_length=200), BeforeValidator(_on_one_line)]
+OptionalName = Annotated[str, Field(max_length=200), BeforeValidator(_on_one_line)]
 Kilometre = Annotated[float, Field(ge=0, le=20_000)]
 Positive = Annotated[float, Field(gt=0, le=1e6)]
 NotNegative = Annotated[float, Field(ge=0, le=1e6)]
@@ -24,7 +32,7 @@ System = Literal["ac3", "dc", "ac1"]
 class Section(Document):
     """A stretch of uniform line. Digit 1 marks positive-sequence data and 0 zero-sequence data."""
 
-    name: str = Field("", max_length=200)
+    name: OptionalName = ""
     kind: SectionKind
     length_km: float = Field(ge=0.001, le=10_000)
     velocity_km_per_ms: float | None = Field(None, ge=10, le=FASTEST_STATED_KM_PER_MS)
@@ -83,14 +91,14 @@ class SeriesCapacitor(Document):
 class Tap(Document):
     """A branch, load or infeed that no recorder measures."""
 
-    name: str = Field("", max_length=200)
+    name: OptionalName = ""
     at_km: Kilometre
 
 
 class ParallelCircuit(Document):
     """Another circuit on the same towers or right of way."""
 
-    name: str = Field("", max_length=200)
+    name: OptionalName = ""
     from_km: Kilometre
     to_km: Kilometre
 

@@ -8,6 +8,7 @@ import numpy as np
 from locator.analysis import Maximum, Panel, Pick, StationWaves, Trace, Window
 from locator.evidence import Evidence
 from locator.record import Record
+from locator.signals.bench.marks import marks
 from locator.signals.waves.arrivals import Arrival
 from locator.signals.waves.envelope import envelope
 from locator.signals.waves.modes import ROLES, UNITS
@@ -17,7 +18,8 @@ from locator.signals.waves.scales import Scale
 SCALES_SHOWN = 4
 LATTICE_POINTS = 600
 # A view opens this share of its length ahead of the event. A relay's shows this many cycles.
-LEAD_SHARE = 0.15
+WAVE_LEAD_SHARE = 0.05
+RELAY_LEAD_SHARE = 0.3
 CYCLES_SHOWN = 9
 
 
@@ -71,8 +73,9 @@ def _panel(
     view_us = (start_us, end_us)
     if event_us is not None:
         length_us = picked.watched_us if picked else 1e6 * CYCLES_SHOWN / (record.frequency_hz or 50)
-        lead_us = length_us * (LEAD_SHARE if not picked else LEAD_SHARE / 3) * (1 if picked else 2)
+        lead_us = length_us * (WAVE_LEAD_SHARE if picked else RELAY_LEAD_SHARE)
         view_us = (max(start_us, -lead_us), min(end_us, start_us + event_us + length_us))
+    bench = marks(evidence.event, record)
     return Panel(
         recording=record.index,
         station=record.station.name,
@@ -81,10 +84,10 @@ def _panel(
         samples=record.samples,
         view_us=view_us,
         clock_trusted=trusted,
-        picks=_picks(evidence, picked, start_us) if picked else (),
+        picks=_picks(evidence, picked, start_us) if picked else bench.picks,
         windows=tuple(
             Window(kind=w.kind, start_us=start_us + w.start_us, end_us=start_us + w.end_us, set_by_user=w.set_by_user)
-            for w in evidence.phasors.windows.get(record.index, ())
+            for w in (*evidence.phasors.windows.get(record.index, ()), *bench.windows)
         ),
         maxima=_maxima(picked, start_us) if picked else (),
     )

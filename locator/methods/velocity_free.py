@@ -26,6 +26,7 @@ from locator.signals.waves.round_trip import RoundTrip, round_trip
 TITLE = "Velocity-free"
 # Beyond this share the implied velocity is not the line's, so a front was taken for another.
 MOST_VELOCITY_CHANGE = 0.25
+GATE_UNITS = {"current": ("kA/s", 1e3), "voltage": ("MV/s", 1e6), "wave": ("recorded units/s", 1.0)}
 
 
 def fault_share(echo_us: float, lead_us: float) -> float:
@@ -101,18 +102,18 @@ def _fronts_table(route: Route, origin: Origin, trip: RoundTrip, travel_us: floa
 
 
 def _gate_chart(gate_: Gate) -> Chart:
-    unit = {"current": "kA/s", "voltage": "kV/s", "wave": "1000/s"}[gate_.quantity]
-    guides = [Guide(axis="y", at=gate_.threshold_per_s / 1e3, label="Threshold", tone="alert")]
+    unit, per_unit = GATE_UNITS[gate_.quantity]
+    guides = [Guide(axis="y", at=gate_.threshold_per_s / per_unit, label="Threshold", tone="alert")]
     if gate_.opens_us is not None:
         guides.append(Guide(axis="x", at=gate_.opens_us, label="Gate opens", tone="accent"))
     return Chart(
         title=f"Derivative gate at {gate_.station}",
         caption=(
-            f"|y(i+n) − y(i)|/(nT) with n = {gate_.samples}. The threshold is {gate_.threshold_per_s / 1e3:.4g} {unit}, "
+            f"|y(i+n) − y(i)|/(nT) with n = {gate_.samples}. The threshold is {gate_.threshold_per_s / per_unit:,.1f} {unit}, "
             f"and the window reaches {gate_.window_us:.0f} µs each way."
         ),
         x_title="Time after the first front (µs)",
         y_title=f"Derivative ({unit})",
-        series=(Series(name="Derivative", x=points(gate_.time_us), y=points(gate_.per_s / 1e3), tone="first"),),
+        series=(Series(name="Derivative", x=points(gate_.time_us), y=points(gate_.per_s / per_unit), tone="first"),),
         guides=tuple(guides),
     )

@@ -30,7 +30,7 @@ def draw_verdict(evidence: Evidence, answers: Mapping[str, Estimate | Skipped], 
     warnings = [*(location.warnings if on_line else ())]
     warnings += [warning for diagnosis in reversed(diagnoses) for warning in diagnosis.warnings]
     warnings += [warning for estimate in estimates.values() for warning in estimate.warnings]
-    warnings += [f"{record.station.name}: {warning}" for record in evidence.records for warning in record.warnings]
+    warnings += [warning for record in evidence.records for warning in record.warnings]
     resistances = [estimates[name].fault_resistance_ohm for name in used]
     velocities = [evidence.waves.velocity, *(estimate.velocity for estimate in estimates.values())]
     return Result(
@@ -85,7 +85,7 @@ def _located(route: Route, place: Place, location: Location, titles: Mapping[str
     index = route.section_index(place.distance_km)
     reason = "Several nearby places fit, and the interval covers them."
     if location.source:
-        reason = f"The distance comes from the method “{titles[location.source]}”, the narrowest that the evidence bears out."
+        reason = f"The distance comes from the method “{titles[location.source]}”, whose interval is the narrowest that the rest bears out."
     return {
         "status": "located",
         "reason": reason,

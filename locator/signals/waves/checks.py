@@ -32,7 +32,7 @@ def clock_warnings(
         warnings.append(f"The first fronts at {names} fit no single place. Check their clocks and their kilometres.")
     elif origins:
         warnings += [
-            f"The first front at {stamp.name} is {ahead_or_behind(-late_us)} the time that the other stations agree on, "
+            f"The first front at {stamp.name} is {duration(late_us)} {'later' if late_us > 0 else 'earlier'} than the other stations say, "
             "so it was left out. Check that station's clock, its time stamp and its kilometre."
             for stamp, late_us in origins[0].dropped
         ]

@@ -38,6 +38,8 @@ DISPERSION_SHARE = 3e-4
 # Salience grows faster with size than with contrast: a neighbouring line's echo is clear, but small.
 SIZE_POWER = 1.4
 CONTRAST_POWER = 0.8
+# While the first front still rings, most lobes are its own.
+RINGING_SALIENCE = 0.15
 
 
 @dataclass(frozen=True)
@@ -115,14 +117,21 @@ def _echoes_at(scale: Scale, first_at: float, per_us: float, ringing_us: float) 
         peak = peak_from(size, top, float(background[top]))
         taken_to = peak + width
         timing = time_front(coefficients, peak, scale, float(background[top]))
-        likeness = (
-            float(timing.step @ first.step) / float(size[peak]) / max(float(scale.modulus[first_peak]), scale.noise)
-        )
+        likeness = _likeness(coefficients[:, max(0, int(timing.at) - width) : peak + width], first.step)
         contrast = min(burst / float(background[top]), FULL_CONTRAST)
         salience = min(burst / height, 1) ** SIZE_POWER * (contrast - LEAST_CONTRAST + 1) ** CONTRAST_POWER
+        if timing.at - first.at < ringing_us * per_us:
+            salience *= RINGING_SALIENCE
         sigma_us = float(np.hypot(timing.sigma, first.sigma)) / per_us
         echoes.append(Echo((timing.at - first.at) / per_us, sigma_us, float(size[peak]) / height, likeness, salience))
     return echoes
+
+
+def _likeness(front: Floats, first_step: Floats) -> float:
+    """The front's first clear swing along the first front's line modes, as a share of its whole size."""
+    along = first_step @ front / max(float(np.linalg.norm(first_step)), np.finfo(float).tiny)
+    swing = int(np.argmax(np.abs(along) >= np.abs(along).max() / 2))
+    return float(np.sign(along[swing]) * np.abs(along).max() / modulus(front).max())
 
 
 def _drift(scale: Scale, per_us: float) -> Floats:

@@ -29,8 +29,10 @@ CLEAR_LIKENESS = 0.7
 # transformer, or a DC line's smoothing reactor.
 HIGH_END_CHANCE: dict[System, float] = {"ac3": 0.03, "ac1": 0.03, "dc": 0.7}
 # A front's time is sometimes off by a lobe of its ringing: this often, by this many times its stated doubt.
-STRAY_SHARE = 0.15
-STRAY_SIGMAS = 4.0
+# A bus's capacitance, or a fault that turns the wave into a slower mode, does the same by some microseconds.
+STRAY_SHARE = 0.25
+STRAY_SIGMAS = 3.0
+STRAY_US = 1.2
 # Multiples repeat what the first echoes said, even when those came from a neighbouring line, so they count for less.
 MULTIPLE_WEIGHT = 0.7
 SEED_PATHS_A_STATION = 4
@@ -170,7 +172,7 @@ def _match(trials: Trials, arrival: Arrival, path: int) -> None:
         trials.log_odds[:] += weight * np.log(1 - find)
         return
     delays_us, sigmas_us, odds_us = _fronts(arrival, trials.polarity[:, path])
-    noise = np.array([sigmas_us, STRAY_SIGMAS * sigmas_us]) ** 2
+    noise = np.array([sigmas_us, np.hypot(STRAY_SIGMAS * sigmas_us, STRAY_US)]) ** 2
     variance = doubt[:, None, None] + noise
     misfit = (delays_us - expected_us[:, None, None]) ** 2 / variance
     density = np.exp(-np.minimum(misfit, 200) / 2) / np.sqrt(2 * np.pi * variance) * [[1 - STRAY_SHARE], [STRAY_SHARE]]
