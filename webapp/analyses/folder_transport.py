@@ -17,19 +17,21 @@ from kombu.utils import json
 class Channel(filesystem.Channel):
     # With one queue there is no fan-out, so routing needs no tables on disk.
     supports_fanout = False
-    get_table = virtual.Channel.get_table
 
-    def _put(self, queue: str, payload: object, **options: object) -> None:
+    def get_table(self, exchange: str) -> list[Any]:
+        return virtual.Channel.get_table(self, exchange)
+
+    def _put(self, queue: str, message: object, **options: object) -> None:
         folder = Path(self.data_folder_out)
         folder.mkdir(exist_ok=True)
         draft = folder / f"{time.time_ns()}_{uuid.uuid4().hex}.draft"
         try:
-            draft.write_text(json.dumps(payload), encoding="utf-8")
+            draft.write_text(json.dumps(message), encoding="utf-8")
             draft.rename(draft.with_suffix(f".{queue}.msg"))
         finally:
             draft.unlink(missing_ok=True)
 
-    def _get(self, queue: str) -> Any:
+    def _get(self, queue: str, timeout: float | None = None) -> Any:
         for message in self._messages(queue):
             taken = message.with_name(f"{uuid.uuid4().hex}.taken")
             try:

@@ -1,6 +1,7 @@
 """The Celery queue. A message carries only an analysis's id, and may be lost or repeated without harm."""
 
 import logging
+from typing import Any
 from uuid import UUID
 
 from webapp.celery import QUEUE, app
@@ -24,6 +25,7 @@ def length() -> int | None:
     """How many messages wait, or None if the queue cannot be reached."""
     try:
         with app.connection_for_write() as connection:
-            return int(connection.default_channel.queue_declare(QUEUE).message_count)
+            channel: Any = connection.default_channel
+            return int(channel.queue_declare(QUEUE).message_count)
     except Exception:
         return None

@@ -1,6 +1,7 @@
 """Whether the database, the queue and the workers are there: for a monitor, and for the pages."""
 
 from collections.abc import Callable
+from contextlib import suppress
 
 from django.contrib.auth.decorators import login_not_required
 from django.db import Error as DatabaseError
@@ -17,10 +18,9 @@ from webapp.analyses.models import Analysis, State, Worker
 @never_cache
 def health(request: HttpRequest) -> JsonResponse:
     """200 if an upload would be analysed now, else 503. It names no host and no user, so it needs no sign-in."""
-    try:
+    workers = waiting = None
+    with suppress(DatabaseError):
         workers, waiting = Worker.objects.alive().count(), Analysis.objects.filter(state=State.QUEUED).count()
-    except DatabaseError:
-        workers = waiting = None
     queue_is_up = queue.length() is not None
     healthy = queue_is_up and bool(workers)
     report = {

@@ -57,7 +57,7 @@ class _NoRoom(Error):
     code = 507
     reason = "Insufficient Storage"
 
-    def to_response(self, ident: str | None = None) -> tuple[str, list[tuple[str, str]], bytes]:
+    def to_response(self, ident: str | None = None) -> tuple[str, list[tuple[str, str]], Any]:
         body = json.dumps({"detail": self.body}).encode()
         return f"{self.code} {self.reason}", [("Content-Type", "application/json")], body
 
