@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from typing import Any
 from xml.etree.ElementTree import Element, SubElement, tostring
 
+from locator.line import Tower
 from locator.result import Interval
 from webapp.analyses.models import Analysis
 from webapp.reports import digits, towers, wording
@@ -64,7 +65,7 @@ def as_kml(analysis: Analysis, report: Report) -> bytes | None:
     line, root = report.line, Element("kml", xmlns="http://www.opengis.net/kml/2.2")
     document = SubElement(root, "Document")
     _child(document, "name", f"{analysis.event}{' (simulated)' if analysis.event.simulated else ''}")
-    nearby = {}
+    nearby: dict[Tower, Position] = {}
     for spot in report.spots:
         if not (place := towers.position(line, spot.distance_km)):
             continue

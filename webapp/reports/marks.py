@@ -97,7 +97,7 @@ class MarksForm(forms.Form):
         columns, rows = self.columns, []
         for panel in self.scope.panels:
             marks = [self._mark(panel, column) for column in columns]
-            rows.append(Row(self.scope.source(panel), [mark and (mark, self[mark.name]) for mark in marks]))
+            rows.append(Row(self.scope.source(panel), [(mark, self[mark.name]) if mark else None for mark in marks]))
         return rows
 
     def clean(self) -> None:

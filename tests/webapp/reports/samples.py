@@ -1,5 +1,7 @@
 """Analyses made up from arithmetic alone, so that the report's tests do not rest on any method."""
 
+import base64
+
 import numpy as np
 
 from lines.models import create_line
@@ -140,6 +142,11 @@ def report(found=None, on=None):
     """A report with its traces in the storage, and no row in the database."""
     found = found or analysis(on=on)
     return Report(event(on), found.result, found.workings, traces.save("sample", found.traces))
+
+
+def numbers(packed):
+    """The values of a figure's typed array."""
+    return np.frombuffer(base64.b64decode(packed["bdata"]), "<f4")
 
 
 def waiting(on=None, title="Trip at noon", **event_fields):

@@ -1,4 +1,3 @@
-import base64
 import json
 from dataclasses import replace
 from itertools import combinations, pairwise
@@ -9,15 +8,12 @@ from plotly.graph_objects import Figure
 
 from locator.analysis import Analysis, Workings
 from tests.webapp.reports import samples
+from tests.webapp.reports.samples import numbers
 from webapp.reports.figures import View, draw
 from webapp.reports.figures.labels import Labels, spread
 
 NAMES = ["methods", "route.whole", "lattice", "waveforms.fast", "waveforms.slow", "wavelets.fast"]
 NAMES += ["route.near", "exhibit.two_ended_wave.0", "exhibit.two_ended_wave.2"]
-
-
-def numbers(packed):
-    return np.frombuffer(base64.b64decode(packed["bdata"]), "<f4")
 
 
 def titles(figure):
