@@ -36,8 +36,9 @@ def load_json(data: bytes) -> object:
 def _without_repeats(pairs: Iterable[tuple[str, object]]) -> dict[str, object]:
     fields: dict[str, object] = {}
     for name, value in pairs:
-        if fields.setdefault(name, value) != value:
+        if name in fields and fields[name] != value:
             raise InputError(f"The document gives {name!r} twice, with different values. Remove one.")
+        fields[name] = value
     return fields
 
 

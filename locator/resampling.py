@@ -12,6 +12,9 @@ from locator.formats.sampling import EVEN_SAMPLES
 LONGEST_BRIDGE_STEPS = 4.5
 # A spline follows the power frequency to 0.3 % at six samples a cycle, and fails soon below that.
 LONGEST_BRIDGE_CYCLES = 1 / 6
+# A step that changes this often is a solver's, which strides only where the signal is smooth.
+VARIABLE_STEP_CHANGES = 20
+LONGEST_VARIABLE_STEP_CYCLES = 1 / 16
 # Faster records are read for their fronts, which a spline would give a false precursor.
 FRONT_RATE_HZ = 50e3
 # A shift this small, in samples, is below any pick's or phasor's error.
@@ -39,6 +42,8 @@ def plan_grid(times_s: Floats, valid: NDArray[np.bool_], focus_s: float | None, 
     longest_s = LONGEST_BRIDGE_STEPS * finest_s
     if frequency_hz:
         longest_s = max(min(longest_s, LONGEST_BRIDGE_CYCLES / frequency_hz), 2.1 * finest_s)
+    if frequency_hz and np.count_nonzero(np.diff(np.diff(times_s) > longest_s)) > VARIABLE_STEP_CHANGES:
+        longest_s = max(longest_s, LONGEST_VARIABLE_STEP_CYCLES / frequency_hz)
     breaks = np.flatnonzero(steps_s > longest_s)
     firsts, lasts = indices[np.append(0, breaks + 1)], indices[np.append(breaks, len(indices) - 1)]
     run = _chosen_run(times_s[firsts], times_s[lasts], lasts - firsts, focus_s)
@@ -78,7 +83,7 @@ def on_grid(values: Floats, grid: Grid, late_s: float) -> Floats:
         return values
     from scipy.interpolate import CubicSpline, PchipInterpolator  # slow to import, and seldom needed
 
-    source = np.arange(len(values)) if grid.source_s is None else grid.source_s * grid.rate_hz
+    source: Floats = np.arange(len(values), dtype=np.float64) if grid.source_s is None else grid.source_s * grid.rate_hz
     source = source[valid] + late_s * grid.rate_hz
     curve = PchipInterpolator if grid.rate_hz >= FRONT_RATE_HZ else CubicSpline
     # Past either end the curve is continued for one sample at most, and then held.

@@ -8,7 +8,7 @@ import numpy as np
 from locator.errors import InputError
 from locator.formats import limits, sampling
 from locator.formats.text import number_or_none
-from locator.formats.units import seconds_per, split_unit
+from locator.formats.units import electrical_unit, seconds_per, split_unit
 from locator.recording import Channel, Numbers, Recording, Sampling
 
 TIME_NAME = re.compile(
@@ -60,7 +60,9 @@ def recording_of(format_name: str, columns: list[Column], rate_hz: float | None 
     limits.check_count(len(columns[0].values), limits.MOST_SAMPLES, "samples")
     if _counts_rows(columns[0]):
         columns = columns[1:]
-    times = [column for column in columns if _is_time(column)] or [each for each in columns[:1] if _rises(each.values)]
+    times = [column for column in columns if _is_time(column)]
+    if not times and columns and not electrical_unit(columns[0].unit) and _rises(columns[0].values):
+        times = columns[:1]
     channels = tuple(Channel(each.name, each.unit, each.values) for each in columns if each not in times)
     if not channels:
         raise InputError("It has times but no column of samples. Export it with its channels.")

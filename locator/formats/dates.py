@@ -12,7 +12,7 @@ MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", 
 CENTURY_PIVOT = 70
 YEARS = range(1900, 2200)
 DATE_AND_TIME = re.compile(
-    r"(\d{1,4}) ?[/.-] ?(\d{1,2}|[a-z]{3}) ?[/.-] ?(\d{1,4})[\s,T]+"
+    r"(\d{1,4})[ /.-]{1,3}(\d{1,2}|[a-z]{3,9})[ /.-]{1,3}(\d{1,4})[\s,T]+"
     r"(\d{1,2}) ?: ?(\d{1,2})(?: ?: ?(\d{1,2})(?:[.,:](\d{0,18}))?)?\s*([ap]m)?\s*(z|[+-]\d\d(?::?\d\d)?)?[\s,]*",
     re.IGNORECASE | re.ASCII,
 )
@@ -38,8 +38,8 @@ def parse_clock(text: str, *, month_first: bool = False) -> Clock:
 
 
 def _date(first: str, second: str, third: str, month_first: bool) -> datetime | None:
-    if second.lower() in MONTHS:
-        second, month_first = str(MONTHS.index(second.lower()) + 1), False
+    if second[:3].lower() in MONTHS:
+        second, month_first = str(MONTHS.index(second[:3].lower()) + 1), False
     if not second.isdigit():
         return None
     orders = [(third, second, first), (third, first, second)]

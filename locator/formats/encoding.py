@@ -88,7 +88,10 @@ def _cyrillic(before: str, letter: str, after: str) -> float:
     if after_symbol and letter.lower() in "авс" and not after.isalpha():
         return -1.5  # a phase
     mixed = 0.0 if after_symbol else 2.5 * latin_neighbours
-    return -2.2 - 0.1 * rank - mixed - _case_break(before[1], letter)
+    # These letters only ever follow a consonant, and й hardly starts a word.
+    follows = before[1].lower() if before[1].isalpha() else ""
+    misspelt = (letter.lower() in "ъыь" and follows in "аеёиоуыэюяъьй") or (letter.lower() == "й" and not follows)
+    return -2.2 - 0.1 * rank - mixed - 5.0 * misspelt - _case_break(before[1], letter)
 
 
 def _chinese(before: str, letter: str, after: str) -> float:

@@ -7,7 +7,7 @@ from typing import Literal
 
 Quantity = Literal["V", "I"]
 
-VOLTS = r"v|volts?|voltios?|в|вольт|伏特?"
+VOLTS = r"v|volts?|voltios?|в|(?<=[kк])b|вольт|伏特?"
 AMPERES = r"a|amps?|amp[eè]res?|а|ампер|安培?"
 ELECTRICAL = re.compile(
     rf"(?P<prefix>kilo|milli|micro|mega|мк|[kкmмuμ千毫]?) ?(?:(?P<volts>{VOLTS})|{AMPERES})"
@@ -81,8 +81,8 @@ def split_unit(label: str) -> tuple[str, str]:
             return (name, unit) if name and (_is_unit(unit) or label.endswith("]")) else (label, "")
     if suffixed := re.fullmatch(r"(.+?)( in |[/,_ ] ?)([^/,_ ]{1,12})", label[:200]):
         name, separator, unit = suffixed.groups()
-        # A bare A after a space or an underscore is a phase, unless the name has one already.
-        is_phase = unit in "aAаА" and separator in "_ " and not re.search(r"(?i)i_?(l?[123]|[abc])$", name)
+        # A bare A, or the Cyrillic В, after a space or an underscore is a phase, unless the name has one already.
+        is_phase = unit in "aAаАвВ" and separator in "_ " and not re.search(r"(?i)[iu]_?(l?[123]|[abc])$", name)
         if (electrical_unit(unit) and not is_phase) or (seconds_per(unit) and unit not in "SсС"):
             return name.strip(), unit
     return label, ""

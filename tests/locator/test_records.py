@@ -66,6 +66,16 @@ def test_a_record_of_two_rates_comes_at_the_faster_one():
     assert "interpolated" in found.warnings[0]
 
 
+def test_a_solvers_variable_steps_are_no_gaps():
+    time_s = np.cumsum(np.tile([1e-5] * 3 + [5e-4] * 3, 40))
+    rows = "".join(f"{t:.7f},{value:.5f}\n" for t, value in zip(time_s, mains(time_s), strict=True))
+    entry = {"station": "North", "file": "t.csv"}
+    event = Event.parse({"line": LINE | {"frequency_hz": 50}, "recordings": [entry]})
+    (found,) = prepare(event, {"t.csv": f"t (s),IA (A)\n{rows}".encode()})
+    assert found.samples / found.rate_hz == pytest.approx(time_s[-1], rel=0.01)
+    np.testing.assert_allclose(found.signals["IA"], mains(1e-5 + np.arange(found.samples) / found.rate_hz), atol=0.1)
+
+
 def test_a_slow_tail_is_cut_off_rather_than_interpolated():
     found = record(waveforms({"IA [A]": mains(TIME)}, rates=["1000,120", "20,200"]))
     assert found.samples == 120

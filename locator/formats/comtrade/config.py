@@ -119,14 +119,11 @@ def _identity(line: str) -> tuple[str, str, str]:
 
 def _channel_counts(line: str) -> tuple[int, int] | None:
     fields = _fields(line.upper().replace(" ", "").rstrip(",")[:100])
-    matches = [re.fullmatch(r"(\d{1,18})([ADАД]?)", field, re.ASCII) for field in fields]
-    if not 2 <= len(fields) <= 3 or not all(matches):
+    match = re.fullmatch(r"\d+[AА]?,(\d{1,18})([ADАД]?)(?:,(\d{1,18})[ADАД]?)?", ",".join(fields), re.ASCII)
+    if not match or not (match[2] or match[3]):
         return None
-    counted = [(int(match[1]), match[2]) for match in matches[1:] if match]
-    if not any(letter for _, letter in counted):
-        return None
-    statuses = sum(count for count, letter in counted if letter in ("D", "Д"))
-    return sum(count for count, _ in counted) - statuses, statuses
+    counts = int(match[1]), int(match[3] or 0)
+    return counts[::-1] if match[2] in ("D", "Д") else counts
 
 
 def _split(lines: list[str], analog_count: int, status_count: int) -> tuple[list[str], list[str], list[str]]:

@@ -1,5 +1,6 @@
 """The .dat file in its four types."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -54,29 +55,51 @@ def read_samples(data: bytes, config: Config) -> Samples:
 
 def _is_text(data: bytes) -> bool:
     head = decode(data[:1024]).strip()
-    return not head or ("," in head and sum(letter in "0123456789,.+-eE \t\r\n" for letter in head) > 0.9 * len(head))
+    digits = sum(letter in "0123456789,;.+-eE \t\r\n" for letter in head)
+    # Binary rows are full of zero bytes, which decoding has dropped.
+    return not head or (digits > 0.9 * len(head) and len(head) > len(data[:1024].rstrip(PADDING)) / 5 and digits > 4)
 
 
 def _ascii_columns(data: bytes, config: Config) -> _Columns:
-    data = narrow(data)
     analog_end = 2 + len(config.analogs)
-    expected, found = analog_end + len(config.status_names), usual_width(data[:BLOCK_BYTES], ",")
-    if not data[:BLOCK_BYTES].strip(PADDING):
+    expected = analog_end + len(config.status_names)
+    rows = _ascii_rows(narrow(data), expected)
+    status = rows[:, analog_end:]
+    # Writers may leave out the status columns or fill out their last word, but a stray analog column is a mismatch.
+    is_status = rows.shape[1] == expected or np.isin(np.nan_to_num(status[:SNIFFED_ROWS]), (0, 1)).all()
+    if rows.shape[1] < analog_end or not is_status:
+        raise InputError(f"The .dat has {rows.shape[1]} values a row, and the .cfg describes {expected}. {MISMATCH}")
+    if len(rows) > 1 and np.isnan(rows[-1, -1]) and not np.isnan(rows[-2, -1]):
+        rows, status = rows[:-1], status[:-1]  # cut off in mid-row
+    return _Columns(rows[:, 0], rows[:, 1], rows[:, 2:analog_end], status)
+
+
+def _ascii_rows(data: bytes, expected: int) -> Numbers:
+    head = data[:BLOCK_BYTES]
+    if not head.strip(PADDING):
         raise InputError("The .dat is empty. Copy it from the recorder again.")
-    rows = read_rows(data, ",", min(found, expected + 2))
+    delimiter = next((mark for mark in ";," if mark.encode() in head[:1024]), None)
+    width = usual_width(head, delimiter)
+    is_narrow = usual_width(re.sub(rb",\s*\n", b"\n", head[:CACHED_BYTES]), ",") < expected
+    if delimiter == "," and is_narrow and _is_wrapped(head, expected):
+        cells = _cells(data)
+        data = b"\n".join(b",".join(cells[at : at + expected]) for at in range(0, len(cells), expected))
+        width = expected
+    rows = read_rows(data, delimiter, width)
     # A comma at the end of each row adds an empty column.
-    while found > expected and rows.shape[1] > expected and np.isnan(rows[:SNIFFED_ROWS, -1]).all():
-        rows, found = rows[:, :-1], found - 1
-    # Writers differ on whether they fill out the last word of status channels, and some leave them all out.
-    if found < analog_end or (
-        found > analog_end and abs(found - expected) > (STATUS_BITS - 1) * bool(config.status_names)
-    ):
-        raise InputError(f"The .dat has {found} values a row, and the .cfg describes {expected}. {MISMATCH}")
-    if len(rows) > 1 and (np.isnan(rows[-1, 2:]).sum() > np.isnan(rows[-2, 2:]).sum()) and np.isnan(rows[-1, -1]):
-        rows = rows[:-1]  # cut off in mid-row
-    if len(rows) and np.isnan(rows[0, 0]) and np.isnan(rows[0, 2:]).all():
-        rows = rows[1:]
-    return _Columns(rows[:, 0], rows[:, 1], rows[:, 2:analog_end], rows[:, analog_end:])
+    while rows.shape[1] > expected and np.isnan(rows[:SNIFFED_ROWS, -1]).all():
+        rows = rows[:, :-1]
+    return rows
+
+
+def _cells(data: bytes) -> list[bytes]:
+    return data.rstrip(PADDING).replace(b",", b" ").split()
+
+
+def _is_wrapped(head: bytes, width: int) -> bool:
+    """Some old writers break each long row over several lines. The sample numbers then count up a row apart."""
+    numbers = [int(cell) for cell in _cells(head)[::width][:SNIFFED_ROWS] if cell.isdigit() and len(cell) < 12]
+    return len(numbers) > 2 and _counts_up(np.array(numbers))
 
 
 def _layout(config: Config, data_type: str) -> np.dtype[np.void]:

@@ -8,19 +8,30 @@ import numpy as np
 from locator.errors import InputError
 from locator.formats import limits
 from locator.formats.columns import Column, recording_of
+from locator.formats.dates import parse_clock
 from locator.formats.names import suffix
 from locator.formats.numbers import narrow, read_rows
-from locator.formats.table.cells import NO_SAMPLES, Layout, Rows, find_layout, numbers_of, sample_rows, times_of
+from locator.formats.table.cells import (
+    NO_SAMPLES,
+    Layout,
+    Rows,
+    decimal_mark,
+    find_layout,
+    numbers_of,
+    sample_rows,
+    times_of,
+)
 from locator.formats.table.heading import labels_of, rate_of
 from locator.formats.table.sheet import sheets_of
 from locator.formats.text import decode, delimiter_of, lines_of, table_rows
-from locator.recording import Clock, Numbers, Recording
+from locator.recording import Recording
 
 WORKBOOKS = ("xlsx", "xlsm")
 SUFFIXES = ("csv", "tsv", "txt", "tab", "prn", "asc", "adf", "lvm", "out", *WORKBOOKS)
 # The layout is judged from this much of a table, and a longer one is read at numpy's speed if it is plain.
 HEAD_BYTES = 2**18
 HEAD_ROWS = 1000
+MOST_PLAIN_HOLES = 0.01
 
 
 def companions(name: str, names: Collection[str]) -> tuple[str, ...]:
@@ -50,20 +61,24 @@ def _read_workbook(data: bytes) -> Recording:
     if len(recordings) == 1:
         return recordings[title]
     warning = f"Several sheets hold numbers, and only “{title}” was read. Save each recording as a file of its own."
-    return replace(recordings[title], warnings=(warning,))
+    return replace(recordings[title], warnings=(*recordings[title].warnings, warning))
 
 
 def _read_cells(format_name: str, rows: Rows) -> Recording:
     layout = find_layout(rows[:HEAD_ROWS])
     limits.check_count(len(rows) * len(layout.numbers), limits.MOST_CELLS, "cells")
     samples = sample_rows(rows, layout)
-    columns = _columns(rows, layout, numbers_of(samples, layout.numbers))
-    clock = Clock()
-    if layout.clock is not None:
-        times_s, clock = times_of(samples, layout.clock)
-        # A column of elapsed time, where there is one too, is the finer.
-        columns.append(Column("time", "s", times_s))
-    return replace(recording_of(format_name, columns, rate_of(rows, layout)), clock=clock)
+    columns = _columns(rows, layout, samples)
+    if layout.clock is None:
+        return recording_of(format_name, columns, rate_of(rows, layout))
+    times_s, start = times_of(samples, layout.clock)
+    # A column of elapsed time, where there is one too, comes first and is the finer.
+    recording = recording_of(format_name, [*columns, Column("time", "s", times_s)], rate_of(rows, layout))
+    clock = parse_clock(start)
+    if clock == parse_clock(start, month_first=True):
+        return replace(recording, clock=clock)
+    warning = f"Its start {start!r} was read with the day first. If the month comes first, give the start time."
+    return replace(recording, clock=clock, warnings=(warning,))
 
 
 def _read_plain(data: bytes) -> Recording | None:
@@ -75,10 +90,19 @@ def _read_plain(data: bytes) -> Recording | None:
     has_both_marks = delimiter != "," and data.find(b",", len(head)) > 0 and data.find(b".", len(head)) > 0
     if layout.clock is not None or has_both_marks or data.find(b'"', len(head)) > 0:
         return None
+    columns = _columns(rows, layout, sample_rows(rows, layout))
     rest = read_rows(data, delimiter, layout.numbers[-1] + 1, start=len(head))[:, layout.numbers]
-    values = np.concatenate((numbers_of(sample_rows(rows, layout), layout.numbers), rest))
-    return recording_of("table", _columns(rows, layout, values), rate_of(rows, layout))
+    # Many holes may be numbers in a form that only the patient reading knows.
+    if np.isnan(rest).sum() > MOST_PLAIN_HOLES * rest.size:
+        return None
+    whole = [replace(each, values=np.concatenate((each.values, rest[:, at]))) for at, each in enumerate(columns)]
+    return recording_of("table", whole, rate_of(rows, layout))
 
 
-def _columns(rows: Rows, layout: Layout, values: Numbers) -> list[Column]:
-    return [Column(name, unit, values[:, at]) for at, (name, unit) in enumerate(labels_of(rows, layout))]
+def _columns(rows: Rows, layout: Layout, samples: Rows) -> list[Column]:
+    decimal = decimal_mark(samples, layout.numbers)
+    columns = []
+    for at, (name, heading_unit) in zip(layout.numbers, labels_of(rows, layout), strict=True):
+        values, unit = numbers_of(samples, at, decimal)
+        columns.append(Column(name, unit or heading_unit, values))
+    return columns

@@ -10,14 +10,15 @@ from locator.arrays import Floats
 from locator.errors import InputError
 from locator.formats.dates import NS_PER_S, parse_clock
 from locator.formats.text import number_or_none
-from locator.recording import Clock
+from locator.formats.units import electrical_unit, seconds_per
 
 Rows = list[list[str]]
 
 TIME_OF_DAY = re.compile(r"\d{1,2}:\d\d:\d\d")
-DATE = re.compile(r"\d{1,4}[/.-]\d{1,2}[/.-]\d{1,4}")
+DRESSED = re.compile(r"(?:\((?P<bracketed>[\d., ]+)\)|(?P<number>.*?\d)(?P<minus>-)?)\s*(?P<unit>[^\W\d]{1,3})?")
+FRACTION = re.compile(r"([.,])\d+([eE].*|\D*)$")
 # A number that is one thing with a decimal point, and a thousand times that with a decimal comma.
-TWO_WAYS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
+TWO_WAYS = re.compile(r"^[(+-]?[1-9]\d{0,2}([.,])\d{3}(?![\d.,eE])")
 DAY_NS = 86_400 * NS_PER_S
 NO_SAMPLES = "It is not a table of samples: no column holds numbers. Give one row a sample, and one column a channel."
 
@@ -37,7 +38,7 @@ def find_layout(rows: Rows) -> Layout:
     """Judged from the table's first rows, of which the later ones are surely samples."""
     later = rows[len(rows) // 2 :][-100:]
     kinds = Counter((column, _kind(text)) for row in later for column, text in enumerate(row) if text)
-    numbers = sorted(at for (at, kind), count in kinds.items() if kind == "number" and 2 * count >= len(later))
+    numbers = sorted(at for (at, kind), count in kinds.items() if kind == "number" and 4 * count >= len(later))
     clock = min((at for (at, kind), count in kinds.items() if kind == "time" and 2 * count > len(later)), default=None)
     if not numbers:
         raise InputError(NO_SAMPLES)
@@ -61,7 +62,7 @@ def find_layout(rows: Rows) -> Layout:
 
 
 def _kind(text: str) -> str:
-    if number_or_none(text) is not None:
+    if _reading(text):
         return "number"
     if TIME_OF_DAY.search(text[:40]):
         return "time"
@@ -69,43 +70,63 @@ def _kind(text: str) -> str:
 
 
 def sample_rows(rows: Rows, layout: Layout) -> Rows:
-    """Without the notes, repeated headings and totals that stand among or below the samples."""
+    """Without the repeated headings among the samples, and the notes and totals below them."""
     if layout.clock is not None:
         return [row for row in rows[layout.first_row :] if _kind(cell(row, layout.clock)) == "time"]
-    return [
-        row
-        for row in rows[layout.first_row :]
-        if _kind(cell(row, layout.numbers[0])) != "text"
-        and any(_kind(cell(row, at)) == "number" for at in layout.numbers)
-    ]
+    last = max(at for at in range(layout.first_row, len(rows)) if _kind(cell(rows[at], layout.numbers[0])) == "number")
+    return [row for row in rows[layout.first_row : last + 1] if not _is_note(row, layout)]
 
 
-def numbers_of(rows: Rows, columns: tuple[int, ...]) -> Floats:
-    """A mark that could be decimal or could group thousands is read as the table's other numbers use it."""
-    sure = Counter(
-        re.findall("[.,]", text)[-1]
-        for row in rows[:1000]
-        for text in (cell(row, column) for column in columns)
-        if re.fullmatch(r"[^:]{0,30}[.,]\d+([eE].*)?", text) and not TWO_WAYS.fullmatch(text)
-    )
-    decimal = sure.most_common(1)[0][0] if sure else None
-    return np.array([[_number(cell(row, column), decimal) for column in columns] for row in rows]).reshape(
-        -1, len(columns)
-    )
+def _is_note(row: list[str], layout: Layout) -> bool:
+    if len(layout.numbers) == 1 or _kind(cell(row, layout.numbers[0])) != "text":
+        return False
+    return not any(_kind(cell(row, column)) == "number" for column in layout.numbers)
 
 
-def _number(text: str, decimal: str | None) -> float:
-    if decimal and (match := TWO_WAYS.fullmatch(text)) and match[1] != decimal:
-        text = text.replace(match[1], "")
-    number = number_or_none(text)
-    return np.nan if number is None else number
+def _reading(text: str, decimal: str | None = None) -> tuple[float, str] | None:
+    """A cell's number and its unit, if it has one. Spreadsheets may write a negative as (5) or 5-."""
+    if decimal and (grouped := TWO_WAYS.search(text)) and grouped[1] != decimal and decimal not in text:
+        text = text.replace(grouped[1], "")
+    if (number := number_or_none(text)) is not None:
+        return number, ""
+    match = DRESSED.fullmatch(text[:60])
+    if not match or (number := number_or_none(match["bracketed"] or match["number"])) is None:
+        return None
+    unit = match["unit"] or ""
+    if unit and not _scale(unit):
+        return None
+    return -number if match["bracketed"] or match["minus"] else number, unit
 
 
-def times_of(rows: Rows, column: int) -> tuple[Floats, Clock]:
-    """Seconds from the first row, and that row's clock if it has a date, there or in the column before."""
-    first = rows[0][column]
-    date = cell(rows[0], column - 1) if column and DATE.fullmatch(cell(rows[0], column - 1)) else ""
-    clock = parse_clock(first if DATE.match(first) else f"{date} {first}")
-    stamps_ns = [parse_clock("1970-01-01 " + DATE.sub("", row[column], 1).lstrip("T, ")).start_ns for row in rows]
+def _scale(unit: str) -> float | None:
+    electrical = electrical_unit(unit)
+    return electrical.factor if electrical else seconds_per(unit)
+
+
+def decimal_mark(rows: Rows, columns: tuple[int, ...]) -> str | None:
+    """The mark in those of the table's numbers that can be read only one way."""
+    texts = (cell(row, column)[:60] for row in rows[:1000] for column in columns)
+    marks = Counter(match[1] for text in texts if not TWO_WAYS.search(text) and (match := FRACTION.search(text)))
+    return marks.most_common(1)[0][0] if marks else None
+
+
+def numbers_of(rows: Rows, column: int, decimal: str | None) -> tuple[Floats, str]:
+    """A column's values, in the first unit that its cells state."""
+    readings = [_reading(cell(row, column), decimal) or (np.nan, "") for row in rows]
+    scales = {unit: _scale(unit) or 1.0 for unit in dict.fromkeys(unit for _, unit in readings if unit)}
+    first = next(iter(scales), "")
+    return np.array([number * (scales[unit] / scales[first]) if unit else number for number, unit in readings]), first
+
+
+def times_of(rows: Rows, column: int) -> tuple[Floats, str]:
+    """Seconds from the first row, and that row's date and time. The date may stand in the column before."""
+    stamps_ns = [parse_clock("1970-01-01 " + _time_of_day(row[column])).start_ns for row in rows]
     times_ns = np.array([np.nan if stamp is None else stamp for stamp in stamps_ns])
-    return (times_ns - times_ns[0] + DAY_NS / 2) % DAY_NS / NS_PER_S - DAY_NS / 2 / NS_PER_S, clock
+    first = rows[0][column]
+    dated = first if _time_of_day(first) != first or not column else f"{rows[0][column - 1]} {first}"
+    return ((times_ns - times_ns[0] + DAY_NS / 2) % DAY_NS - DAY_NS / 2) / NS_PER_S, dated
+
+
+def _time_of_day(text: str) -> str:
+    match = TIME_OF_DAY.search(text[:40])
+    return text[match.start() :] if match else ""

@@ -21,6 +21,8 @@ def labels_of(rows: Rows, layout: Layout) -> list[tuple[str, str]]:
     units: list[str] = []
     for row in reversed(above[-3:]):
         cells = [cell(row, column) for column in layout.numbers]
+        if not any(text.strip("-–—") for text in cells):
+            continue
         if not units and _are_units(cells):
             units = cells
         elif _are_names(cells) and not any(stated_rate_hz(*note) for note in _notes([row])):

@@ -23,7 +23,7 @@ def sheets_of(data: bytes) -> dict[str, Rows]:
             sheets: dict[str, Rows] = {}
             cells = 0
             for sheet in book.worksheets:
-                sheet.reset_dimensions()  # type: ignore[attr-defined]
+                sheet.reset_dimensions()
                 sheets[sheet.title] = []
                 for row in sheet.iter_rows(values_only=True):
                     cells += len(row) + 1

@@ -140,6 +140,21 @@ def test_a_dat_of_another_length_is_read_with_a_warning(data_type, declared, sam
     assert words in found.warnings[0]
 
 
+@pytest.mark.parametrize(
+    "data",
+    [
+        b"1;0;10,0;-20\n2;1000;30,0;-40\n3;2000;50,0;-60\n4;3000;70,0;-80\n",
+        dat().replace(b",", b"\t"),
+        dat().replace(b",-", b",\r\n-"),
+        dat(states=[[0, 1]] * 4),
+    ],
+    ids=["semicolons", "tabs", "wrapped rows", "filler columns"],
+)
+def test_ascii_rows_in_other_layouts_give_the_same_values(data):
+    found = recording(data=data)
+    assert (values(found, "IA"), values(found, "VA")) == (IA, [-40, -80, -120, -160])
+
+
 def test_a_row_cut_off_in_the_middle_is_dropped():
     assert recording(cfg(rates=["1000,9"]), dat() + b"5,4000,9").samples == 4
 

@@ -74,11 +74,26 @@ def test_one_lost_row_is_a_gap_and_not_another_rate():
     assert found.sampling.times_s[250] == pytest.approx(0.251)
 
 
-@pytest.mark.parametrize("form", ["2024-03-02T23:59:59.{n:02d}0", "02/03/2024,23:59:59.{n:02d}0"])
+@pytest.mark.parametrize(
+    "form", ["2024-03-02T23:59:59.{n:02d}0", "02/03/2024,23:59:59.{n:02d}0", "2 Mar 2024 23:59:59.{n:02d}0"]
+)
 def test_a_column_of_clock_times_gives_the_start_and_the_rate(form):
     found = table("Date," * ("," in form) + "Time,IA (A)\n" + rows(form + ",{v}"))
     assert (iso_time(found.clock.start_ns), found.rate_hz) == ("2024-03-02T23:59:59.000000", pytest.approx(100))
     assert values(found, "IA") == WAVE
+
+
+def test_a_date_that_reads_two_ways_is_reported():
+    assert "day first" in table("Time,IA (A)\n" + rows("02/03/2024 10:00:00.{n:02d},{v}")).warnings[0]
+
+
+def test_cells_may_carry_units_and_spreadsheet_negatives():
+    found = table("t;IA\n0 ms;1,5 kA\n1 ms;250 A\n2 ms;(2,5)\n3 ms;0,5-\nTotal;-1,25\n")
+    assert (values(found, "IA"), found.channels[0].unit, found.rate_hz) == ([1.5, 0.25, -2.5, -0.5], "kA", 1000)
+
+
+def test_a_spoilt_cell_keeps_its_place_in_time():
+    assert np.isnan(values(table("IA (A)\n1\n2\n#DIV/0!\n4\n5\n"), "IA")).tolist() == [0, 0, 1, 0, 0]
 
 
 def test_a_mark_that_groups_thousands_is_told_from_a_decimal_one_by_the_other_cells():
