@@ -19,7 +19,9 @@ for (const controls of document.querySelectorAll("[data-controls]")) {
   steer(figures.find((figure) => figure.element.id === controls.dataset.controls), controls);
 }
 prepareForPaper(figures);
-document.querySelector("[data-scope] [aria-invalid]")?.focus();
+const mistake = document.querySelector("[data-scope] form :is([aria-invalid], [role=alert])");
+mistake?.focus();
+mistake?.scrollIntoView({ block: "center" });
 
 // Named inputs become the figure's query. Inputs of one name follow each other, and a button sets its name's value.
 function steer(figure, controls) {
@@ -28,7 +30,6 @@ function steer(figure, controls) {
   const take = (source) => {
     const value = source.type === "checkbox" ? String(source.checked) : source.value.trim().replace(",", ".");
     const wrong = source.type === "text" && !(value && +value >= 0 && +value <= +source.dataset.most);
-    source.toggleAttribute("aria-invalid", false);
     if (wrong) return source.setAttribute("aria-invalid", "true");
     query[source.name] = value;
     for (const twin of controls.querySelectorAll(`input[name="${source.name}"]`)) {

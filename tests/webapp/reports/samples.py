@@ -160,7 +160,7 @@ def waiting(on=None, title="Trip at noon", **event_fields):
 
 def finish(row, found):
     row.state, row.software_version = State.DONE, "0.1.0"
-    row.result, row.workings = found.result.dump(), found.workings.model_dump(mode="json")
+    row.result, row.workings = found.result.dump(), found.workings.dump()
     row.traces = traces.save(row.pk, found.traces)
     row.save()
     return row

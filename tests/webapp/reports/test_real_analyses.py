@@ -49,7 +49,7 @@ def test_an_analysis_stored_by_version_1_opens_with_all_its_figures(viewer_clien
         traces = default_storage.save("traces/old.bin", ContentFile(archive.read("traces.bin")))
     analysis = Event.objects.create().analyses.create(number=1, state=State.DONE, traces=traces, **stored)
 
-    assert "Phase A to earth, 30.0" in viewer_client.get(reverse("reports:json", args=[analysis.pk])).json()["verdict"]
+    assert "29.99 km from North" in viewer_client.get(analysis.get_absolute_url()).text
     drawn = figures(viewer_client, analysis)
     assert {"methods", "waveforms.fast", "wavelets.fast", "waveforms.slow", "lattice"} < set(drawn)
     assert {"scatter", "scatterpolar"} == {part["type"] for figure in drawn.values() for part in figure["data"]}

@@ -34,7 +34,7 @@ def live(request: HttpRequest) -> HttpResponse:
 def share(request: HttpRequest, pk: UUID) -> HttpResponse:
     analysis = get_object_or_404(Analysis, pk=pk)
     sharing.share(analysis, cast(User, request.user))
-    return redirect(f"{analysis.get_absolute_url()}#share")
+    return redirect(analysis)
 
 
 @permission_required("reports.change_sharelink", raise_exception=True)
@@ -45,7 +45,7 @@ def expire(request: HttpRequest, pk: int) -> HttpResponse:
         messages.error(request, "Choose when the link is to expire.")
     elif not ShareLink.objects.live().filter(pk=pk).update(expires_at=sharing.expiry(form.cleaned_data["days"])):
         messages.error(request, "That link has expired or was revoked. Share the report again for a new one.")
-    return redirect(f"{link.analysis.get_absolute_url()}#share")
+    return redirect(link.analysis)
 
 
 @permission_required("reports.change_sharelink", raise_exception=True)
