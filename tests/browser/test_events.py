@@ -36,6 +36,14 @@ def drop(page, files):
     page.evaluate(DROP, [[name, list(data)] for name, data in files.items()])
 
 
+def drag_in(page, path):
+    """As from a file manager, which is the only way that a page is given a folder to walk."""
+    chromium = page.context.new_cdp_session(page)
+    data = {"items": [], "files": [str(path)], "dragOperationsMask": 1}
+    for step in ("dragEnter", "dragOver", "drop"):
+        chromium.send("Input.dispatchDragEvent", {"type": step, "x": 300, "y": 200, "data": data})
+
+
 def press(page, name):
     page.get_by_role("button", name=name).or_(page.get_by_role("link", name=name)).first.click()
 
@@ -75,7 +83,7 @@ def test_a_folder_and_a_new_line_give_a_shared_location(page, open_page, worker,
 
     page.goto("/")
     check(page)
-    page.get_by_label("Choose a folder").set_input_files(tmp_path / "storm")
+    drag_in(page, tmp_path / "storm")
     press(page, "New line")
     page.get_by_label("Line name").fill("Harbour")
     page.get_by_label("Length (km)").fill("100")
@@ -132,7 +140,7 @@ def test_files_dropped_in_turn_are_paired_corrected_and_remembered(page, check):
     expect(stations(page)).to_have_value("South")
 
 
-def test_an_upload_shows_its_progress_and_says_when_it_is_cut_off(page):
+def test_an_upload_shows_its_progress_and_says_when_it_is_cut_off(page, tmp_path):
     held = []
     page.goto("/")
     page.route("**/events/upload/", lambda route: held.append(route))
@@ -145,7 +153,9 @@ def test_an_upload_shows_its_progress_and_says_when_it_is_cut_off(page):
     assert not Event.objects.exists()
 
     page.unroute("**/events/upload/")
-    choose(page, both_ends())
+    (tmp_path / "notes.pdf").write_bytes(b"%PDF")
+    page.get_by_label("Choose a folder").set_input_files(tmp_path)
+    expect(page.get_by_text(f"not recordings: {tmp_path.name}/notes.pdf")).to_be_visible()
     press(page, "Discard the upload")
     press(page, "Delete the event")
     expect(page.get_by_text("No events yet")).to_be_visible()
@@ -158,7 +168,6 @@ def test_the_far_end_comes_later_and_then_the_crews_finding(page, worker, check)
     page.goto(intake.create_event(line, {}, near, None, title="Storm").event.get_absolute_url())
     press(page, "Add files or change settings")
     choose(page, {"far.zip": zipped({name: files[name] for name in files.keys() - near.keys()})})
-    expect(stations(page).first).to_be_visible()
     expect(stations(page)).to_have_count(2)
     page.get_by_role("heading", name="Settings", exact=True).click()
     page.get_by_label("Wavelet").select_option("haar")

@@ -1,6 +1,7 @@
 """Which station each recording comes from. Swapped ends mirror the distance, so a guess always says that it is one."""
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -20,6 +21,7 @@ TOWARD = {"to", "line", "lt", "ll", "bay", "feeder", "nach", "vers", "para", "в
 LETTERED = {"phase", "main", "relay", "prot", "protection", "set", "system", "bus", "circuit", "panel"}
 # Two recordings whose rates are further apart than this are different kinds of record, as a relay's and a wave's are.
 LIKE_RATES = 20
+SHORTEST_ABBREVIATION = 3
 
 
 @dataclass(frozen=True)
@@ -52,7 +54,7 @@ def place(
     if len(names) == 1:
         return {each.key: Placement(names[0], "", certain=True) for each in recordings}
     placed = _by_clues(recordings, names)
-    placed |= _by_memory(recordings, memory, placed)
+    placed = _by_abbreviations(recordings, names) | placed | _by_memory(recordings, memory, placed)
     placed |= {key: Placement(station, "", certain=True) for key, station in settled.items()}
     groups = _groups(recordings, len(names))
     for group in groups:
@@ -102,8 +104,19 @@ def named_station(text: str, names: Sequence[str]) -> str | None:
     return whole[0] if len(whole) == 1 else None
 
 
+def abbreviated_station(text: str, names: Sequence[str]) -> str | None:
+    """The one station with a word that begins as one of the text's does: "SE_ARA2" for Araraquara."""
+    stems = [word.rstrip("0123456789") for word in _words(text)]
+    stems = [each for each in stems if len(each) >= SHORTEST_ABBREVIATION]
+    alike = [{name for name in names if any(word.startswith(each) for word in _words(name))} for each in stems]
+    singled_out = {name for found in alike if len(found) == 1 for name in found}
+    return singled_out.pop() if len(singled_out) == 1 else None
+
+
 def _words(text: str) -> list[str]:
-    return re.findall(r"[^\W_]+", text.casefold())
+    """In lower case and without accents, which recorders seldom keep."""
+    plain = "".join(each for each in unicodedata.normalize("NFKD", text) if not unicodedata.combining(each))
+    return re.findall(r"[^\W_]+", plain.casefold())
 
 
 def _by_clues(recordings: Sequence[Surveyed], names: Sequence[str]) -> dict[str, Placement]:
@@ -118,6 +131,12 @@ def _by_clues(recordings: Sequence[Surveyed], names: Sequence[str]) -> dict[str,
         doubt = f" But its file or folder is named after {rival}." if rival else ""
         placed[key] = Placement(station, reason + doubt, certain=rival is None)
     return placed
+
+
+def _by_abbreviations(recordings: Sequence[Surveyed], names: Sequence[str]) -> dict[str, Placement]:
+    stations = _distinct(recordings, {each.key: abbreviated_station(each.station, names) for each in recordings})
+    reason = "The recorder's own name looks like this station's."
+    return {key: Placement(station, reason, certain=False) for key, station in stations.items()}
 
 
 def _by_memory(recordings: Sequence[Surveyed], memory: Memory, clued: Mapping[str, Placement]) -> dict[str, Placement]:
@@ -168,6 +187,8 @@ def _alike(first: Surveyed, second: Surveyed) -> bool:
 def _by_order(groups: list[list[Surveyed]], names: list[str], placed: Mapping[str, Placement]) -> dict[str, Placement]:
     """The groups that nothing places get the stations that are left, where their numbers allow a guess."""
     waiting = [group for group in groups if not any(each.key in placed for each in group)]
+    # Files are often named by their time, so the recorders' own names give the steadier order.
+    waiting.sort(key=lambda group: (not group[0].station, group[0].station))
     free = [name for name in names if name not in {each.station for each in placed.values()}]
     if len(groups) == len(waiting) == 2:
         free = [free[0], free[-1]]
@@ -177,7 +198,7 @@ def _by_order(groups: list[list[Surveyed]], names: list[str], placed: Mapping[st
     if len(waiting) == 1 and all(placed[each.key].certain for each in others):
         certain = any(_alike(each, other) for each in waiting[0] for other in others)
         return {each.key: Placement(free[0], "It is the only station left.", certain) for each in waiting[0]}
-    reason = "A guess from the order of the files."
+    reason = "Nothing names the station, so this is a guess."
     return {
         each.key: Placement(name, reason, certain=False)
         for group, name in zip(waiting, free, strict=True)

@@ -67,6 +67,13 @@ def test_a_guess_is_not_analysed_until_it_is_confirmed(engineer_client, files):
     assert sheet.submit(confirmed="on")
 
 
+def test_abbreviated_names_make_a_better_guess_than_the_order(engineer_client):
+    line = new_line(stations=[{"name": "Subestação Taubaté", "at_km": 0}, {"name": "Subestação Águas", "at_km": 100}])
+    sheet = Sheet.of_upload(engineer_client, comtrade("1", "SUB_AGU2") | comtrade("2", "SUB_TAU", seed=2), line)
+    assert "SUB_AGU2 is at Subestação Águas; SUB_TAU is at Subestação Taubaté" in sheet.text
+    assert sheet.submit() is None
+
+
 def test_a_lone_recording_with_no_clue_is_not_guessed(engineer_client):
     sheet = Sheet.of_upload(engineer_client, comtrade("a"), new_line())
     assert sheet.submit() is None and "Choose the station" in sheet.text

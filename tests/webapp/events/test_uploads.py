@@ -104,7 +104,11 @@ def test_an_upload_that_is_cut_off_leaves_nothing(engineer_client, settings, sha
         f"--B\r\nContent-Disposition: form-data; {head}\r\n\r\n".encode() + data + b"\r\n" for head, data in parts
     )
     response = engineer_client.generic(
-        "POST", "/events/upload/", body[: int(share * len(body))], "multipart/form-data; boundary=B"
+        "POST",
+        "/events/upload/",
+        body[: int(share * len(body))],
+        "multipart/form-data; boundary=B",
+        HTTP_ACCEPT="application/json",
     )
     assert (response.status_code, "again" in response.json()["detail"]) == (400, True)
     assert (Event.objects.count(), stored_files(settings)) == (0, [])

@@ -69,8 +69,13 @@ class EvidenceForms:
         recordings = [form.entry() for form in self.recordings if form.row.is_used]
         return self.settings.evidence() | ({"recordings": recordings} if recordings else {}) | self.typed.evidence()
 
-    def guesses(self) -> list[Row]:
-        return [row for row in self.rows if row.is_guess]
+    def guesses(self) -> list[str]:
+        """Each guess in words, by the recorder's own name unless two stations' recorders share it."""
+        guessed = [row for row in self.rows if row.is_guess]
+        pairs = dict.fromkeys((row.recording.station, row.station) for row in guessed)
+        if len({own for own, _ in pairs if own}) < len(pairs):
+            pairs = dict.fromkeys((row.recording.path, row.station) for row in guessed)
+        return [f"{own} is at {station}" for own, station in pairs]
 
     def stations_in_use(self) -> list[str]:
         return rows.stations_in_use(self.rows)

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from django import forms
 from django.forms import BoundField
+from django.utils.text import get_text_list
 
 from locator.errors import InputError
 from locator.formats.dates import parse_clock
@@ -21,6 +22,12 @@ from webapp.events.survey import SurveyedChannel
 
 # The fields that are asked for where the file lacks them, and otherwise lie in a fold.
 SUPPLEMENTS = ("rate_hz", "start", "unitV", "unitI", "delay_us", "clock_us", "unsynchronised")
+LACKING_WORDS = {
+    "rate_hz": "its sample rate",
+    "start": "a usable start time",
+    "unitV": "the unit of its voltages",
+    "unitI": "the unit of its currents",
+}
 WIRING_FIELDS = ("role", "reversed", "circuit", "unit")
 
 
@@ -123,6 +130,9 @@ class RecordingForm(forms.Form):
 
     def asked_fields(self) -> list[BoundField]:
         return [self[name] for name in self._lacking()]
+
+    def lacking_words(self) -> str:
+        return str(get_text_list([LACKING_WORDS[name] for name in self._lacking()], "or"))
 
     def folded_fields(self) -> list[BoundField]:
         return [self[name] for name in SUPPLEMENTS if name not in self._lacking()]

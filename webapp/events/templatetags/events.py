@@ -62,10 +62,21 @@ def km(distance_km: float | None) -> str:
 
 
 @register.filter
+def error_km(size_km: float) -> str:
+    return f"{figure(round(size_km, 3), 3)} km"
+
+
+@register.filter
 def signed_km(distance_km: float | None) -> str:
     if distance_km is None:
         return "–"
-    return ("−" if round(distance_km, 3) < 0 else "+") + kilometres(abs(distance_km))
+    return ("−" if round(distance_km, 3) < 0 else "+") + error_km(abs(distance_km))
+
+
+@register.filter
+def unbroken(words: str) -> str:
+    """Keeps each number on one line with its sign and its unit."""
+    return words.replace(" km", "\N{NO-BREAK SPACE}km").replace("± ", "±\N{NO-BREAK SPACE}")
 
 
 @register.filter

@@ -151,7 +151,7 @@ def _cards(event: Event, survey: Survey, forms: EvidenceForms | None, analysed: 
 def _new_line_query(request: HttpRequest, survey: Survey) -> str:
     """The way back to this page, and what the files say of their line."""
     frequencies_hz = {round(each.frequency_hz) for each in survey.recordings} & {50, 60}
-    stations = list(dict.fromkeys(each.station for each in survey.recordings))
+    stations = sorted({each.station for each in survey.recordings})
     hints: dict[str, list[Any]] = {
         "frequency_hz": list(frequencies_hz)[:1],
         "station": stations if len(stations) == 2 and all(stations) else [],
