@@ -142,7 +142,7 @@ def world(engineer, work):
             "secret": new_sign_in_path("someone").split("/")[-2],
             "sha256": event["files"][0]["sha256"],
             "name": "methods",
-            "scope_key": "waves",
+            "scope_key": "fast",
             "number": 1,
             "recording": 0,
             "rest": "nothing",

@@ -1,7 +1,8 @@
 """Paging and filters."""
 
+import re
 from datetime import UTC, datetime
-from typing import get_args
+from typing import Any, get_args
 
 import django_filters as filters
 from django import forms
@@ -9,7 +10,9 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db.models import Exists, OuterRef, Q, QuerySet
 from drf_spectacular.utils import extend_schema_field
 from rest_framework.pagination import PageNumberPagination
+from rest_framework.request import Request
 
+from locator.errors import InputError
 from locator.result import Status
 from webapp.analyses.models import Analysis, State
 from webapp.api.documents import LARGEST_ID
@@ -27,6 +30,18 @@ class Paging(PageNumberPagination):
     max_page_size = 200
     invalid_page_message = "There is no such page. Follow 'next' until it is null."
 
+    def paginate_queryset(self, queryset: Any, request: Request, view: Any = None) -> list[Any] | None:
+        # Passed over, a misspelt filter would list everything.
+        known = [*view.filterset_class.base_filters, "page", "page_size"]
+        if unknown := [name for name in request.query_params if name not in known]:
+            raise InputError(f"{unknown[0]}: this list has no such filter. Use {', '.join(known)}.")
+        return super().paginate_queryset(queryset, request, view)
+
+    def get_page_size(self, request: Request) -> int | None:
+        if not re.fullmatch(r"[1-9][0-9]{0,17}", request.query_params.get("page_size", "1")):
+            raise InputError(f"page_size: give a whole number from 1 to {self.max_page_size}.")
+        return super().get_page_size(request)
+
 
 @extend_schema_field({"type": "integer", "minimum": 1, "description": "A line's id."})
 class IdFilter(filters.Filter):  # type: ignore[misc]
@@ -36,9 +51,18 @@ class IdFilter(filters.Filter):  # type: ignore[misc]
         super().__init__(field_name, min_value=1, max_value=LARGEST_ID)
 
 
+class TimeFilter(filters.IsoDateTimeFilter):  # type: ignore[misc]
+    def __init__(self, field_name: str, lookup: str, help_text: str) -> None:
+        super().__init__(field_name, lookup, validators=TIME_BOUNDS, help_text=help_text)
+
+    def filter(self, rows: QuerySet[Any], time: datetime | None) -> Any:
+        # ISO 8601 allows offsets that PostgreSQL refuses.
+        return super().filter(rows, time and time.astimezone(UTC))
+
+
 class Created(filters.FilterSet):  # type: ignore[misc]
-    since = filters.IsoDateTimeFilter("created_at", "gte", validators=TIME_BOUNDS, help_text="Created then or later.")
-    before = filters.IsoDateTimeFilter("created_at", "lt", validators=TIME_BOUNDS, help_text="Created before then.")
+    since = TimeFilter("created_at", "gte", help_text="Created then or later.")
+    before = TimeFilter("created_at", "lt", help_text="Created before then.")
 
 
 class LineFilters(Created):

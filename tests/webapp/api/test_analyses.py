@@ -50,7 +50,7 @@ def test_a_share_link_expires_when_asked_but_not_in_the_past(api, analysis_id):
         return api.send("/api/share-links/", {"analysis": analysis_id, "expires_at": expires_at})
 
     assert share("2001-01-01T00:00:00Z").status_code == 400
-    assert share("2099-01-01T02:00:00+02:00").json()["expires_at"] == "2099-01-01T00:00:00Z"
+    assert share("2099-01-01T20:00:00+20:00").json()["expires_at"] == "2099-01-01T00:00:00Z"
     assert share(None).json()["expires_at"] is None
 
 

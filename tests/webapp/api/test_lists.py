@@ -33,12 +33,22 @@ def test_events_are_filtered_by_their_last_analysis_their_line_their_text_and_th
     assert titles(api, state="queued") == ["Again"]
     assert titles(api, since="2020-06-01", before="2020-06-02") == ["Again"]
     assert titles(api, before="2020-06-01") == []
+    assert titles(api, since="2020-06-01T20:00:00+20:00", before="2020-06-01T20:00:01+20:00") == ["Again"]
     assert [each["number"] for each in api.get("/api/analyses/", {"event": again["id"]}).json()["results"]] == [2, 1]
     assert api.get("/api/analyses/", {"status": "located"}).json()["count"] == 2
 
 
 @pytest.mark.parametrize(
-    "query", [{"line": 10**30}, {"search": "\0"}, {"since": "0001-01-01T00:00:00+14:00"}, {"status": "found"}], ids=repr
+    "query",
+    [
+        {"line": 10**30},
+        {"search": "\0"},
+        {"since": "0001-01-01T00:00:00+14:00"},
+        {"status": "found"},
+        {"staus": "located"},
+        {"page_size": "all"},
+    ],
+    ids=repr,
 )
 def test_a_bad_filter_is_refused_by_name(api, query):
     response = api.get("/api/events/", query)

@@ -1,4 +1,4 @@
-from datetime import timedelta
+from datetime import UTC, timedelta
 
 from django.db.models import QuerySet
 from django.utils import timezone
@@ -46,7 +46,7 @@ class ShareLinks(DestroyModelMixin, ReadOnlyModelViewSet[ShareLink]):
             raise InputError(f"No analysis has the id {wanted.analysis}. An event's last one is its 'analysis'.")
         link = share(analysis, caller(request))
         if "expires_at" in wanted.model_fields_set:
-            link.expires_at = wanted.expires_at
+            link.expires_at = wanted.expires_at and wanted.expires_at.astimezone(UTC)
             link.save(update_fields=["expires_at"])
         return Response(self.get_serializer(link).data, 201 if link.created_at >= now else 200)
 
