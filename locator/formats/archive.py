@@ -30,6 +30,8 @@ class Archive(Mapping[str, bytes]):
         self._members: dict[str, tuple[zipfile.ZipFile, zipfile.ZipInfo]] = {}
         self.unpacked_bytes = already_unpacked_bytes
         self._list(data, "", level=1)
+        # Many members may each be harmless, and a bomb together.
+        check_packing(self.unpacked_bytes - already_unpacked_bytes, len(data))
 
     def __getitem__(self, name: str) -> bytes:
         return _unpack(*self._members[name])

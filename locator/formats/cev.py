@@ -137,7 +137,7 @@ def _channel(label: str, counts: Floats, facts: Mapping[str, str], peak_factor: 
     named = re.fullmatch(r"(.+?) ?\((.{0,12})\)", label)
     name, unit = (named[1], named[2]) if named else (label, "")
     # The older models leave out the unit of currents, and some that of voltages in volts.
-    if re.fullmatch(r"I[ABCNGPR](W?\d|[WXYZSTU])?|V[ABC]|V(AB|BC|CA)", name):
+    if re.fullmatch(r"I[ABCNGPR](W?\d|[LWXYZSTU])?|V[ABC][YZ]?|V(AB|BC|CA)", name):
         unit = unit or ("A" if name[0] == "I" else "V")
     ratio: float | None = peak_factor if electrical_unit(unit) and name != "VDC" else 1.0
     if facts.get("PRIM_VAL", "").upper() == "NO" and electrical_unit(unit):

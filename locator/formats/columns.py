@@ -1,5 +1,6 @@
 """A recording from named columns of numbers, as tables and simulators give them."""
 
+import math
 import re
 from dataclasses import dataclass, replace
 
@@ -8,6 +9,7 @@ import numpy as np
 from locator.errors import InputError
 from locator.formats import limits, sampling
 from locator.formats.text import number_or_none
+from locator.formats.time_unit import unit_factor
 from locator.formats.units import electrical_unit, seconds_per, split_unit
 from locator.recording import Channel, Numbers, Recording, Sampling
 
@@ -23,11 +25,14 @@ COUNTER_NAME = re.compile(
 )
 RATE_KEY = re.compile(r"fs|f_s|rate|sampl(e|ing)[ _]?(rate|freq(uency)?)|частота дискретизации|采样率", re.IGNORECASE)
 STEP_KEY = re.compile(
-    r"dt|ts|delta[ _]?[tx]|t_?interval|t_?inc|x_?inc(rement)?|increment|hresolution|time[ _]?step"
+    r"dt|ts|delta[ _]?[tx]|t_?interval|t_?inc|x_?inc(rement)?|increment|hresolution|time[ _]?(step|interval)"
     r"|sampl(e|ing)[ _]?(interval|period|time)",
     re.IGNORECASE,
 )
 RATE_PREFIXES = {"": 1.0, "k": 1e3, "m": 1e6, "g": 1e9}
+TIME_UNIT_WORDS = {1.0: "seconds", 1e-3: "milliseconds", 1e-6: "microseconds", 1e-9: "nanoseconds"}
+# A table does not state its power frequency, and this is near enough to both.
+ANY_POWER_FREQUENCY_HZ = 55.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +68,8 @@ def recording_of(format_name: str, columns: list[Column], rate_hz: float | None 
     times = [column for column in columns if _is_time(column)]
     if not times and columns and not electrical_unit(columns[0].unit) and _rises(columns[0].values):
         times = columns[:1]
+    # Some oscilloscopes repeat the times beside each channel.
+    times += [column for column in columns if times and np.array_equal(column.values, times[0].values)]
     channels = tuple(Channel(each.name, each.unit, each.values) for each in columns if each not in times)
     if not channels:
         raise InputError("It has times but no column of samples. Export it with its channels.")
@@ -72,7 +79,8 @@ def recording_of(format_name: str, columns: list[Column], rate_hz: float | None 
 
 def _timed(recording: Recording, time: Column) -> Recording:
     unit_s = seconds_per(time.unit) or seconds_per(time.name)
-    timed = sampling.from_times(time.values, unit_s or 1.0, _resolution(time.values))
+    resolution = _resolution(time.values)
+    timed = sampling.from_times(time.values, unit_s or 1.0, resolution)
     if timed.rate_hz is None:
         return recording
     stated_hz = recording.rate_hz
@@ -81,13 +89,16 @@ def _timed(recording: Recording, time: Column) -> Recording:
         unit_s = unit_s or timed.rate_hz / stated_hz
         timed = Sampling(stated_hz)
     if not unit_s:
+        shown_s = unit_factor(recording.channels, timed.rate_hz, ANY_POWER_FREQUENCY_HZ)
+        unit_s = next((each for each in TIME_UNIT_WORDS if math.isclose(each, shown_s)), 1.0)
         warning = (
-            f"Its times ({time.name}) have no unit and were taken as seconds, which makes {timed.rate_hz:,.6g} Hz. "
-            "If that is wrong, give the rate."
+            f"Its times ({time.name}) have no unit and were taken as {TIME_UNIT_WORDS[unit_s]}, "
+            f"which makes {timed.rate_hz / unit_s:,.6g} Hz. If that is wrong, give the rate."
         )
+        timed = sampling.from_times(time.values, unit_s, resolution)
         timed = replace(timed, warnings=(*timed.warnings, warning))
     # An oscilloscope counts time from its trigger.
-    first_s = float(time.values[0]) * (unit_s or 1.0)
+    first_s = float(time.values[0]) * unit_s
     return replace(recording, sampling=timed, trigger_s=-first_s if -1e9 < first_s < 0 else None)
 
 

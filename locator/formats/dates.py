@@ -13,7 +13,8 @@ CENTURY_PIVOT = 70
 YEARS = range(1900, 2200)
 DATE_AND_TIME = re.compile(
     r"(\d{1,4})[ /.-]{1,3}(\d{1,2}|[a-z]{3,9})[ /.-]{1,3}(\d{1,4})[\s,T]+"
-    r"(\d{1,2}) ?: ?(\d{1,2})(?: ?: ?(\d{1,2})(?:[.,:](\d{0,18}))?)?\s*([ap]m)?\s*(z|[+-]\d\d(?::?\d\d)?)?[\s,]*",
+    r"(\d{1,2}) ?[:.] ?(\d{1,2})(?: ?[:.] ?(\d{1,2})(?:[.,:](\d{3}(?:[.:]\d{3}){1,2}|\d{0,18}))?)?"
+    r"\s*([ap]m)?\s*(z|[+-]\d\d(?::?\d\d)?)?[\s,]*",
     re.IGNORECASE | re.ASCII,
 )
 
@@ -32,7 +33,7 @@ def parse_clock(text: str, *, month_first: bool = False) -> Clock:
         hour = hour % 12 + 12 * (match[8].lower() == "pm")
     if midnight is None or hour > 23 or minute > 59 or second > 60:
         return Clock()
-    fraction_ns = int((match[7] or "")[:9].ljust(9, "0"))
+    fraction_ns = int(re.sub(r"\D", "", match[7] or "")[:9].ljust(9, "0"))
     seconds = (midnight - EPOCH).days * 86_400 + hour * 3600 + minute * 60 + second
     return Clock(seconds * NS_PER_S + fraction_ns, parse_zone(match[9] or ""))
 

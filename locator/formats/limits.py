@@ -8,7 +8,11 @@ MOST_DOCUMENT_BYTES = 16 * 2**20
 MOST_ANALOG_CHANNELS = 2_000
 # Numerical relays record every internal logic bit, over a thousand of them in some.
 MOST_STATUS_CHANNELS = 10_000
+# A row of text also holds a sample number and a time.
+MOST_COLUMNS = MOST_ANALOG_CHANNELS + MOST_STATUS_CHANNELS + 2
 MOST_SAMPLES = 100_000_000
+# A recorder that follows the power frequency may state a new rate every cycle.
+MOST_RATES = 10_000
 MOST_ARCHIVE_MEMBERS = 5_000
 # A zip of both ends may hold the recorders' own zipped files, but nothing real goes deeper.
 MOST_ARCHIVE_LEVELS = 2

@@ -71,7 +71,7 @@ def _level_5(data: memoryview, order: str) -> Iterator[Variable]:
             kind, size = struct.unpack(f"{order}2I", zlib.decompressobj().decompress(content[:1024], 8))
             unpacked_bytes += size
             limits.check_size(unpacked_bytes)
-            check_packing(size, len(content))
+            check_packing(unpacked_bytes, len(data))
             content = memoryview(zlib.decompressobj().decompress(content, size + 8))[8:]
         if kind == MATRIX:
             yield from _matrix(content, order, None, depth=0)

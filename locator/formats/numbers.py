@@ -1,6 +1,7 @@
 """Rows of numbers in text, read at numpy's speed where they are clean and patiently where they are not."""
 
 import io
+import re
 import warnings
 from collections import Counter
 from collections.abc import Iterator
@@ -8,7 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from locator.formats.encoding import decode, wide_encoding
-from locator.formats.limits import MOST_ANALOG_CHANNELS, MOST_STATUS_CHANNELS, check_count
+from locator.formats.limits import MOST_COLUMNS, MOST_SAMPLES, check_count
 from locator.recording import Numbers
 
 PADDING = b"\x1a\x00 \t\r\n"
@@ -30,7 +31,9 @@ def read_rows(data: bytes, delimiter: str | None, width: int | None = None, star
     The delimiter None stands for runs of spaces. With any but a comma, a comma is a decimal mark.
     """
     width = width or usual_width(data[start : start + BLOCK_BYTES], delimiter)
-    check_count(width, MOST_ANALOG_CHANNELS + MOST_STATUS_CHANNELS + 2, "columns")
+    check_count(width, MOST_COLUMNS, "columns")
+    if len(data) > MOST_SAMPLES:
+        check_count(data.count(b"\n", start), MOST_SAMPLES, "rows")
     blocks = [_read_block(block, delimiter, width) for block in _blocks(data, start)]
     return np.concatenate(blocks) if blocks else np.empty((0, width))
 
@@ -77,6 +80,8 @@ def _load(block: bytes, delimiter: str | None, width: int) -> Numbers | None:
 def _tidy(block: bytes, delimiter: str | None) -> bytes:
     """Without padding, quotes, blank rows and Fortran's exponents, and with "nan" in each empty cell."""
     block = block.translate(bytes.maketrans(b"Dd\r", b"ee\n"), b'\x1a\x00"' + (b" " if delimiter else b""))
+    # Fortran drops the E to make room for an exponent's third digit.
+    block = re.sub(rb"(\.\d+)([+-]\d{3})\b", rb"\1e\2", block)
     mark = (delimiter or " ").encode()
     block = b"\n".join(row for row in block.split(b"\n") if row.strip(mark + b" \t"))
     if not delimiter:

@@ -7,17 +7,19 @@ from dataclasses import replace
 from locator.errors import InputError
 from locator.formats import limits
 from locator.formats.columns import Column, recording_of
-from locator.formats.names import base_name, folded, stem
+from locator.formats.names import base_name, folded, sibling, stem
 from locator.formats.numbers import BLOCK_BYTES, narrow, read_rows
-from locator.formats.text import decode, lines_of, number_or_none
+from locator.formats.text import decode, delimiter_of, lines_of, number_or_none
 from locator.recording import Numbers, Recording
 
 SUFFIXES = ("inf",)
 CHANNELS_PER_FILE = 10
+SNIFFED_BYTES = 4096
 
 
 def companions(name: str, names: Collection[str]) -> tuple[str, ...]:
-    return tuple(sorted(other for other in names if _part_number(name, other)))
+    index = sibling(name, "infx", names)
+    return tuple(sorted(other for other in names if _part_number(name, other) or other == index))
 
 
 def read(name: str, files: Mapping[str, bytes]) -> Recording:
@@ -27,7 +29,7 @@ def read(name: str, files: Mapping[str, bytes]) -> Recording:
     if not described:
         raise InputError(f"It lists no PSCAD channels. If it belongs to a COMTRADE record, add {title}.cfg and .dat.")
     limits.check_count(len(described), limits.MOST_ANALOG_CHANNELS, "channels")
-    parts = {_part_number(name, other): _rows(files[other]) for other in companions(name, files)}
+    parts = {number: _rows(files[other]) for other in files if (number := _part_number(name, other))}
     if not parts:
         raise InputError(f"Its samples are in {title}_01.out and the files after it, which are missing. Add them.")
     count = min(len(rows) for rows in parts.values())
@@ -45,7 +47,9 @@ def read(name: str, files: Mapping[str, bytes]) -> Recording:
 
 
 def _part_number(inf: str, other: str) -> int:
-    """1 for the .inf's own _01.out, and 0 for any file that is not one of its parts."""
+    """1 for the .inf's own _01.out or its only .out, and 0 for any file that is not one of its parts."""
+    if folded(other) == f"{folded(stem(inf))}.out":
+        return 1
     match = re.fullmatch(r"(.*)_(\d{2,3})\.out", folded(other), re.ASCII)
     return int(match[2]) if match and match[1] == folded(stem(inf)) else 0
 
@@ -63,6 +67,7 @@ def _descriptions(text: str) -> dict[int, tuple[str, str]]:
 def _rows(data: bytes) -> Numbers:
     """The first line is the run's title, and may be blank."""
     data = narrow(data)
-    title = data[:BLOCK_BYTES].partition(b"\n")[0]
-    is_numbers = all(number_or_none(cell) is not None for cell in decode(title).split())
-    return read_rows(data, None, start=0 if is_numbers else len(title))
+    title, _, rest = data[:BLOCK_BYTES].partition(b"\n")
+    delimiter = delimiter_of(lines_of(decode(rest[:SNIFFED_BYTES])))
+    is_numbers = all(number_or_none(cell) is not None for cell in decode(title).strip().split(delimiter))
+    return read_rows(data, delimiter, start=0 if is_numbers else len(title))

@@ -28,6 +28,7 @@ SECONDS = {
     1e-9: ("ns", "nsec", "nanosecond", "nanoseconds", "нс"),
     1e-12: ("ps",),
 }
+WIDE_BRACKETS = str.maketrans("（）［］【】", "()[][]")
 NOT_A_WAVEFORM = re.compile(
     r"[kmкм]?(w|va|var|vars|wh|varh|вт|вар|ва|ohms?|ом|ω|hz|гц)(/s)?|deg.*|°.?|º.?|rad|град.*|%|rpm|m?s|km|bar|pct",
     re.IGNORECASE,
@@ -73,7 +74,9 @@ def is_other_unit(text: str) -> bool:
 
 def split_unit(label: str) -> tuple[str, str]:
     """A column's name and unit, from "IA (kA)", "IA[kA]", "IA/kA", "IA, kA" or "IA_kA"."""
-    label = label.strip()
+    label = label.strip().translate(WIDE_BRACKETS)
+    if joined := re.fullmatch(r"(CH\d)([VA])", label):
+        return joined[1], joined[2]
     if bracketed := re.fullmatch(r"(.*)[(\[]([^()\[\]]{0,12})[)\]]", label):
         name, unit = bracketed[1].strip(), bracketed[2].strip()
         # In a simulator's "V(A)" or "i(b)" the brackets hold a node, not a unit.

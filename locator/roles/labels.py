@@ -14,21 +14,23 @@ LONGEST_NAME = 160
 WORD_START = r"(?<![A-Z])"
 WORD_END = r"(?![A-Z])"
 QUANTITY_WORDS: dict[Quantity, re.Pattern[str]] = {
-    "I": re.compile(r"CURR|CORRI?ENTE|COURANT|STROM|电流|ТОК"),
+    "I": re.compile(r"CURR|\bAMPS\b|CORRI?ENTE|COURANT|STROM|电流|ТОК"),
     "V": re.compile(r"VOLT|TENS[AIÃ]|SPANNUNG|电压|НAПР"),
 }
 # A quantity's symbol before a phase or a pole: IA, U_L1, TWIAW, Vdc.
 SYMBOL = re.compile(rf"{WORD_START}(?:TW|LINE|BUS)?([IVU])[ _.(-]?(?:(?:L|PH)?[ABCRSTYPN123+-]|D[CL]?|$|[ _:])")
-# Simulators start a name with the symbol: ATP's vBusa, PSCAD's Isend:1 and Ea.
-SIMULATED = re.compile(r"^([vi](?=[A-Z])|[IVE](?=\w*:[123]$|[a-z]*_?[abc]$))")
+# Simulators start a name with the symbol: ATP's vBusa or c:BUSA, PSCAD's Isend:1 and Ea.
+SIMULATED = re.compile(r"^([vi](?=[A-Z])|c(?=:)|[IVE](?=\w*:[123]$|[a-z]*_?[abc]$))")
 NOT_INSTANTANEOUS = re.compile(
-    rf"RMS|{WORD_START}(MAG|MAGNITUDE|ANG|ANGLE|THD|FREQ|FREQUENCY|PHASOR|HARM|SEQ|MAX|MIN|AVG|EFF){WORD_END}"
+    rf"{WORD_START}([A-Z]|[IVU][A-Z]{{1,6}}|CURRENT)?RMS[ABC]?{WORD_END}|"
+    rf"{WORD_START}(MAG|MAGNITUDE|ANG|ANGLE|THD|FREQ|FREQUENCY|PHASOR|HARM|SEQ|MAX|MIN|AVG|EFF){WORD_END}"
     r"|有效值|幅值|相角|频率|ДЕЙCТB|УГОЛ|МОДУЛЬ"
 )
 BETWEEN_PHASES = re.compile(
     rf"{WORD_START}(?:[VU][ _]?(?:AB|BC|CA|BA|CB|RS|ST|TR|RY|YB|L?(?:12|23|31|21|32|13)(?!\d)|L[123]-?L[123]"
-    rf"|[ABC]-[ABC])|UAC|(?:AB|BC|CA)(?=相)){WORD_END}"
+    rf"|[ABC] ?- ?[VU]?[ABC])|L[123] ?- ?L[123]|UAC|(?:AB|BC|CA|AC)(?=相)){WORD_END}"
 )
+ONE_PHASE = re.compile(rf"{WORD_START}[IVU][ABC]{WORD_END}")
 PHASE_FIELDS = {
     "A": re.compile(r"(PHASE|PH|FASE)? ?[IVU]?(A|L1|R)-?[NGE相]?"),
     "B": re.compile(r"(PHASE|PH|FASE)? ?[IVU]?(B|L2|S)-?[NGE相]?"),
@@ -62,7 +64,9 @@ def label_of(index: int, channel: Channel) -> Label | None:
     # GE relays put an underscore in the phase field of every computed channel.
     if is_other_unit(channel.unit) or NOT_INSTANTANEOUS.search(own) or phase_field == "_":
         return None
-    if BETWEEN_PHASES.search(own) or phase_field in ("AB", "BC", "CA"):
+    # In "Bus V12 VA" the pair is only part of a name.
+    rest, pairs = BETWEEN_PHASES.subn(" ", own)
+    if (pairs and not ONE_PHASE.search(rest)) or phase_field in ("AB", "BC", "CA"):
         return None
     return Label(index, text, _quantity(text, channel), phase_field, circuit_field)
 
@@ -82,4 +86,4 @@ def _quantity(text: str, channel: Channel) -> Quantity | None:
     symbols = SYMBOL.findall(text) or SIMULATED.findall(channel.name[:LONGEST_NAME])
     if not symbols:
         return None
-    return "I" if symbols[-1].upper() == "I" else "V"
+    return "I" if symbols[-1] in "Iic" else "V"

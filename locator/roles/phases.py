@@ -21,6 +21,8 @@ ALPHABETS = (
     ("123", r"(?:[IVU][ _.-]?(?:L|PH)|(?<![A-Z])(?:L|PH|PHASE ?|FASE ?))"),
     ("RST", AFTER_SYMBOL),
     ("RYB", AFTER_SYMBOL),
+    ("RWB", AFTER_SYMBOL),
+    ("ABV", AFTER_SYMBOL),  # Brazil's azul, branca, vermelha
     ("UVW", AFTER_SYMBOL),
     ("ЖЗК", AFTER_SYMBOL),
 )
@@ -39,7 +41,9 @@ def phase_groups(labels: list[Label]) -> list[Group]:
     """The three-phase sets, then whatever single phases are left, in the file's order."""
     readers: list[Reader] = [_by_letter(*alphabet) for alphabet in ALPHABETS]
     readers += [_by_letter(*alphabet, numbered=True) for alphabet in ALPHABETS]
-    readers += [_by_phase_field, _by_any_letter, _by_lone_name, _by_input_number]
+    readers += [_by_phase_field, _by_any_letter, _by_lone_name, _by_input_number, _by_node_number]
+    # France and Spain name the phases by their hours on a clock.
+    readers.append(_by_letter("048", AFTER_SYMBOL))
     groups: list[Group] = []
     for reader in readers:
         whole = [group for group in _gather(labels, reader) if len(group) == 3]
@@ -47,7 +51,7 @@ def phase_groups(labels: list[Label]) -> list[Group]:
             if all(label in labels for label in group.values()):
                 groups.append(group)
                 labels = [label for label in labels if label not in group.values()]
-    groups += _gather(labels, _by_lone_name_or_field)
+    groups += _gather(labels, _by_lone_name_in_circuit)
     return sorted(groups, key=first_index)
 
 
@@ -92,11 +96,15 @@ def _by_any_letter(label: Label) -> Iterator[Reading]:
     """Names such as a simulator's nodes, BUSA or SENDA-RECVA, where words end or start with the phase."""
     if _lone_phase(label):
         return
-    for letters in ("ABC", "RST"):
+    for letters in ("ABC", "RST", "RYB", "RWB"):
         for letter, phase in zip(letters, "ABC", strict=True):
             forms = [re.sub(rf"{letter}{WORD_END}", "*", label.text)]
             edges = re.finditer(rf"{letter}{WORD_END}|{WORD_START}{letter}", label.text)
             forms += [f"{label.text[: edge.start()]}*{label.text[edge.end() :]}" for edge in edges]
+            # A branch's two nodes may be run together, as in iSendaRecva.
+            if label.text.endswith(letter):
+                inner = (each.start() for each in re.finditer(rf"(?<=...){letter}(?=..)", label.text))
+                forms += [f"{label.text[:at]}*{label.text[at + 1 : -1]}*" for at in inner]
             yield from (((letters, form), phase) for form in dict.fromkeys(forms) if form != label.text)
 
 
@@ -107,14 +115,21 @@ def _by_lone_name(label: Label) -> Iterator[Reading]:
 
 def _by_input_number(label: Label) -> Iterator[Reading]:
     """I1, I2 and I3, or a simulator's Vs:1, Vs:2 and Vs:3. Sequence quantities never reach 3."""
-    match = re.search(rf"(?:{WORD_START}(?:[IVU]|CURRENT|VOLTAGE)[ _]?|[:(\[])([123])(?!\d)", label.text)
+    match = re.search(rf"(?:{WORD_START}(?:[IVU](?:ABC)?|CURRENT|VOLTAGE)[ _]?|[:(\[])([123])(?!\d)", label.text)
     if match:
         yield f"{label.text[: match.start(1)]}*{label.text[match.end(1) :]}", "ABC"[int(match[1]) - 1]
     elif label.phase_field in ("1", "2", "3"):
         yield None, "ABC"[int(label.phase_field) - 1]
 
 
-def _by_lone_name_or_field(label: Label) -> Iterator[Reading]:
+def _by_node_number(label: Label) -> Iterator[Reading]:
+    """RTDS numbers its nodes N1, N2 and so on, three to a bus."""
+    if label.quantity == "V" and (match := re.fullmatch(r"(.*\) )?N(\d{1,4})", label.text)):
+        bus, phase = divmod(int(match[2]) - 1, 3)
+        yield (match[1], bus), "ABC"[phase]
+
+
+def _by_lone_name_in_circuit(label: Label) -> Iterator[Reading]:
     if label.quantity and (phase := _lone_phase(label)):
         yield label.circuit_field, phase
 

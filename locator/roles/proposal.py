@@ -27,7 +27,7 @@ IDLE_STEPS = 16
 CLEARLY_MORE = 1.25
 # Copies of the far end's signals, computed quantities, spare inputs and reactors.
 NOT_THE_LINE = re.compile(
-    rf"{WORD_START}(REM\d?|REMOTE|DIFF?|BIAS|RESTR\w*|SPARE|RESERVA?|UNUSED|REAT\w*|REACTOR|SYNC\w*|D[IV]Z?[ABC]"
+    rf"{WORD_START}(REM\d?|REMOTE|DIFF?|DIFFERENTIAL|BIAS|RESTR\w*|SPARE|RESERVA?|UNUSED|REAT\w*|REACTOR|SYNC\w*|D[IV]Z?[ABC]"
     rf"|[IV][ABC]R\d?|DI[ABC]|I[ABC]RST|I[ABC]L|IDL[123]){WORD_END}|对侧|同步|备用|差流|РЕЗЕРB|ДИФ"
 )
 
@@ -74,6 +74,9 @@ def _rivals(circuits: list[Circuit], recording: Recording, by_name: Mapping[str,
         return circuits
     most_phases = max(len(circuit.channels) for circuit in circuits)
     circuits = [circuit for circuit in circuits if len(circuit.channels) == most_phases]
+    # An SEL line differential relay records its local current, the far ends' (X and Y) and the total of all.
+    if {"IAL", "IAT"} <= by_name.keys():
+        circuits = [circuit for circuit in circuits if circuit.names[0] not in ("IAX", "IAY", "IAT")] or circuits
     circuits = [circuit for circuit in circuits if not _is_foreign(circuit)] or circuits
     swings = {name: _swing(by_name[name]) for circuit in circuits for name in circuit.names}
     small = IDLE_SHARE * max(swings.values())

@@ -13,14 +13,18 @@ from locator.formats.comtrade.data import Samples, read_samples
 from locator.formats.comtrade.header import with_header
 from locator.formats.names import base_name, sibling, stem, suffix
 from locator.formats.text import decode
-from locator.recording import Numbers, Recording, Sampling
+from locator.formats.time_unit import unit_factor
+from locator.recording import Recording, Sampling
 
 SUFFIXES = ("cfg", "cff")
+READ_SUFFIXES = ("cfg", "dat", "hdr")
+# Makers put settings and displays beside a record under its name. They belong to it, but are not read.
+SIDE_SUFFIXES = ("inf", "rio", "xrio", "dmf", "xml")
 MISSING_STAMP = 0xFFFFFFFF
 
 
 def companions(name: str, names: Collection[str]) -> tuple[str, ...]:
-    extensions = ("dat", "hdr", "inf") if suffix(name) == "cfg" else ()
+    extensions = ("dat", "hdr", *SIDE_SUFFIXES) if suffix(name) == "cfg" else ()
     return tuple(found for extension in extensions if (found := sibling(name, extension, names)))
 
 
@@ -28,7 +32,9 @@ def read(name: str, files: Mapping[str, bytes]) -> Recording:
     if suffix(name) == "cff":
         parts = split_sections(files[name])
     else:
-        parts = {suffix(each): files[each] for each in (name, *companions(name, files)) if suffix(each) != "inf"}
+        parts = {
+            suffix(each): files[each] for each in (name, *companions(name, files)) if suffix(each) in READ_SUFFIXES
+        }
     limits.check_size(len(parts["cfg"]), limits.MOST_HEADER_BYTES)
     config = parse_config(decode(parts["cfg"]))
     if "dat" not in parts:
@@ -57,18 +63,23 @@ def _sampling(config: Config, samples: Samples) -> Sampling:
         return sampling.from_rates(config.segments, samples.numbers, 1 / config.segments[0][0])
     if config.segments:
         return sampling.from_rates(config.segments, stamps, tick_s)
+    return _from_stamps(config, samples, tick_s)
+
+
+def _from_stamps(config: Config, samples: Samples, tick_s: float) -> Sampling:
+    """With no rate to check them by, stamps in a wrong unit show in the waveforms' frequency or the trigger's time."""
+    stamps = samples.stamps
     if stamps.dtype.kind == "u":
         stamps = np.where(stamps == MISSING_STAMP, np.nan, stamps)
-    return _from_stamps(stamps, tick_s, config.trigger_s or 0.0)
-
-
-def _from_stamps(stamps: Numbers, tick_s: float, trigger_s: float) -> Sampling:
-    """With no rate to check them by, stamps in too fine a unit show in a record that ends long before its trigger."""
     timed = sampling.from_times(stamps, tick_s, resolution=1.0)
-    if timed.rate_hz is None or not 10 < trigger_s * timed.rate_hz / len(stamps) <= 1000:
+    if timed.rate_hz is None:
         return timed
-    timed = sampling.from_times(stamps, 1000 * tick_s, resolution=1.0)
-    warning = (
-        "Its time stamps were taken in a unit 1,000 times the stated one, as its trigger time requires. Check the rate."
-    )
+    factor, witness = unit_factor(samples.channels, timed.rate_hz, config.frequency_hz), "its waveforms' frequency"
+    records_to_trigger = (config.trigger_s or 0.0) * timed.rate_hz / len(stamps)
+    if factor == 1 and 10 < records_to_trigger <= 1000:
+        factor, witness = 1000, "its trigger time"
+    if factor == 1:
+        return timed
+    timed = sampling.from_times(stamps, factor * tick_s, resolution=1.0)
+    warning = f"Its time stamps were taken in {factor:,.10g} times their stated unit, to fit {witness}. Check the rate."
     return replace(timed, warnings=(*timed.warnings, warning))

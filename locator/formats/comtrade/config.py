@@ -1,8 +1,9 @@
 """The .cfg file of every revision. Lines are known by their shape, since many writers mix the layouts."""
 
+import math
 import re
 from dataclasses import dataclass, replace
-from itertools import takewhile
+from itertools import accumulate, takewhile
 
 from locator.errors import InputError
 from locator.formats import limits
@@ -24,6 +25,11 @@ DATA_TYPES = {
 # Fields from the multiplier on: a, b, skew, min and max, then since 1999 primary, secondary and P or S.
 FIELDS_BEFORE_GAIN, FIELDS_1999 = 5, 13
 CLOCK_FAILED = 0xF
+# Railways run at 16.7 Hz, and aircraft at 400.
+POWER_FREQUENCIES_HZ = (10, 1000)
+# A trigger further than this from the start is a blank date, such as 1 January 1970.
+FARTHEST_TRIGGER_S = 86_400
+DATED_LINE = re.compile(r"[:/]|\d[.-]\d+[.-]\d|^\d{8}, ?\d{6}")
 EXPORT_AGAIN = "Export the record again."
 
 
@@ -60,17 +66,14 @@ class Config:
 
 
 def parse_config(text: str) -> Config:
-    lines = lines_of(text)
-    # A writer with nothing to say of the station leaves the first line blank.
-    if lines and _channel_counts(lines[0]) and not (len(lines) > 1 and _channel_counts(lines[1])):
-        lines.insert(0, ",")
+    lines = _lines(text)
     counts = _channel_counts(lines[1]) if len(lines) > 1 else None
     if counts is None:
         raise InputError("It is not a COMTRADE .cfg: its second line does not count the channels. Check the file.")
     station, device, revision = _identity(lines[0])
     analog_lines, status_lines, tail = _split(lines[2:], *counts)
     analogs = tuple(_analog(line, number) for number, line in enumerate(analog_lines, 1))
-    dated = next((at for at, line in enumerate(tail) if ":" in line or "/" in line), None)
+    dated = next((at for at, line in enumerate(tail) if DATED_LINE.search(line)), None)
     typed = next((at for at, line in enumerate(tail) if _data_type(line)), None)
     if dated is None and typed is None:
         raise InputError(f"The .cfg is cut short: it ends before its dates and data type. {EXPORT_AGAIN}")
@@ -87,7 +90,7 @@ def parse_config(text: str) -> Config:
         revision=revision,
         analogs=analogs,
         status_names=tuple([*_fields(line), ""][1] for line in status_lines),
-        frequency_hz=frequency_hz if 0 < frequency_hz <= 1000 else 0.0,
+        frequency_hz=frequency_hz if POWER_FREQUENCIES_HZ[0] < frequency_hz <= POWER_FREQUENCIES_HZ[1] else 0.0,
         segments=segments,
         declared_samples=declared_samples,
         clock=clock,
@@ -95,8 +98,20 @@ def parse_config(text: str) -> Config:
         data_type=_data_type(tail[typed]) if typed is not None else None,
         multiplier=multiplier if multiplier and 1e-12 < multiplier < 1e12 else 1.0,
         in_nanoseconds=bool(dates and re.search(r"\.\d{7}", dates[0])),
-        warnings=warnings,
+        warnings=warnings + _gain_warnings(analogs),
     )
+
+
+def _lines(text: str) -> list[str]:
+    lines = lines_of(text)
+    # A spreadsheet may have saved the file with its own quotes, or with semicolons and decimal commas.
+    if len(lines) > 1 and not _channel_counts(lines[1]):
+        marks = str.maketrans(";,", ",.", '"') if ";" in lines[1] else str.maketrans("", "", '"')
+        lines = [line.translate(marks) for line in lines]
+    # A writer with nothing to say of the station leaves the first line blank.
+    if lines and _channel_counts(lines[0]) and not (len(lines) > 1 and _channel_counts(lines[1])):
+        lines.insert(0, ",")
+    return lines
 
 
 def _fields(line: str) -> list[str]:
@@ -144,9 +159,9 @@ def _split(lines: list[str], analog_count: int, status_count: int) -> tuple[list
 def _analog(line: str, number: int) -> AnalogLine:
     fields = _fields(line)
     at = _gain_index(fields)
-    gain = _number(fields[at]) if at < len(fields) else None
-    if gain is None:
+    if at >= len(fields):
         raise InputError(f"Analog channel {number} in the .cfg has no multiplier. {EXPORT_AGAIN}")
+    gain = math.nan if (stated := _number(fields[at])) is None else stated
     offset, skew_us, least, most, primary, secondary = (_number(field) for field in [*fields, *[""] * 6][at + 1 :][:6])
     # Extra fields come from commas in the name, unless they are empty.
     name, phase, circuit, unit = ",".join(fields[1 : at - 3]), *fields[at - 3 : at]
@@ -160,6 +175,16 @@ def _analog(line: str, number: int) -> AnalogLine:
     return AnalogLine(name, phase, circuit, unit, gain, offset or 0.0, skew_us or 0.0, least, most, ratio)
 
 
+def _gain_warnings(analogs: tuple[AnalogLine, ...]) -> tuple[str, ...]:
+    """A writer that scales each channel to its range divides by zero for an unused input."""
+    unscaled = [line.name for line in analogs if math.isnan(line.gain)]
+    if len(unscaled) == len(analogs):
+        raise InputError(f"No analog channel in the .cfg has a multiplier. {EXPORT_AGAIN}")
+    if not unscaled:
+        return ()
+    return (f"{len(unscaled)} channel(s) have no multiplier and so no values, the first being “{unscaled[0]}”.",)
+
+
 def _gain_index(fields: list[str]) -> int:
     """Where the multiplier stands: further on than usual where a name holds commas."""
     flags = [at for at, field in enumerate(fields) if field.upper() in ("P", "S") and at >= FIELDS_1999 - 1]
@@ -169,23 +194,28 @@ def _gain_index(fields: list[str]) -> int:
         if at > FIELDS_BEFORE_GAIN and _number(fields[at - 1]) is not None:
             raise InputError(f"The .cfg has decimal commas among its commas, in {fields[1]!r}. Export it with points.")
         return at
+    if len(fields) == FIELDS_1999:
+        return FIELDS_BEFORE_GAIN
     numeric = (at for at in range(FIELDS_BEFORE_GAIN, len(fields) - 4) if _number(fields[at]) is not None)
     return next(numeric, FIELDS_BEFORE_GAIN)
 
 
 def _segments(lines: list[str]) -> tuple[tuple[Segment, ...], int]:
     """The rates that hold any samples, and the count of samples declared."""
+    limits.check_count(len(lines) - 1, limits.MOST_RATES, "sample rates")
     pairs = [fields for line in lines if len(fields := _fields(line.rstrip(", "))) > 1]
     stated = [(_number(".".join(fields[:-1])) or 0.0, int(_number(fields[-1]) or 0)) for fields in pairs]
     lasts = [last for _, last in stated]
     if lasts != sorted(lasts) and min(lasts) > 0:  # each line counts its own samples
-        stated = [(rate_hz, sum(lasts[: at + 1])) for at, (rate_hz, _) in enumerate(stated[:1000])]
+        stated = [(rate_hz, last) for (rate_hz, _), last in zip(stated, accumulate(lasts), strict=True)]
     declared = max((last for _, last in stated), default=0)
     limits.check_count(declared, limits.MOST_SAMPLES, "samples declared")
     segments: list[Segment] = []
     for rate_hz, last in stated:
-        if not segments or last > segments[-1][1]:
-            segments = [*(segment for segment in segments[-1000:] if segment[1] > 0), (rate_hz, last)]
+        if last > (segments[-1][1] if segments else 0):
+            segments.append((rate_hz, last))
+    # A lone rate may leave the count of samples to the .dat.
+    segments = segments or stated[:1]
     usable = all(RATES_HZ[0] < rate_hz < RATES_HZ[1] for rate_hz, _ in segments)
     return tuple(segments) if usable else (), declared
 
@@ -203,10 +233,11 @@ def _clock(dates: list[str], month_first: bool, codes: list[str]) -> tuple[Clock
     start, trigger = (parse_clock(text, month_first=month_first) for text in (first, second))
     if start.start_ns is None:
         return Clock(), None, (f"Its start time {first[:40]!r} is no date, so its clock cannot be used.",)
-    trigger_s = None if trigger.start_ns is None else (trigger.start_ns - start.start_ns) / 1e9
+    trigger_s = math.inf if trigger.start_ns is None else (trigger.start_ns - start.start_ns) / 1e9
     zone = parse_zone(_fields(codes[0])[0]) if codes else None
     error_us = _clock_error_us(_fields(codes[1])[0]) if len(codes) > 1 else 0.0
-    return replace(start, utc_offset_s=zone, error_us=error_us), trigger_s, ()
+    clock = replace(start, utc_offset_s=zone, error_us=error_us)
+    return clock, trigger_s if abs(trigger_s) < FARTHEST_TRIGGER_S else None, ()
 
 
 def _clock_error_us(code: str) -> float:
@@ -218,5 +249,5 @@ def _clock_error_us(code: str) -> float:
     else:
         return 0.0
     if level == CLOCK_FAILED:
-        return float("inf")
+        return math.inf
     return 10.0 ** (level - 4) if level else 0.0

@@ -17,6 +17,8 @@ MISSING_MARKERS = {"ASCII": (99_999, 999_999), "BINARY": (-(2**15),), "BINARY32"
 STATUS_BITS = 16
 SNIFFED_ROWS = 64
 CACHED_BYTES = 2**17
+# A record thinned out by keeping one sample in so many keeps its old numbers.
+MOST_NUMBER_STEP = 1000
 MISMATCH = "Check that the .cfg and the .dat are of the same record."
 
 
@@ -54,6 +56,9 @@ def read_samples(data: bytes, config: Config) -> Samples:
 
 
 def _is_text(data: bytes) -> bool:
+    # A spreadsheet or script may have put a row of names above the samples.
+    if heading := re.match(rb"[ -~]{0,20}[A-Za-z][ -~]{3,20000}\r?\n(?=[ \d])", data):
+        data = data[heading.end() : heading.end() + 1024]
     head = decode(data[:1024]).strip()
     digits = sum(letter in "0123456789,;.+-eE \t\r\n" for letter in head)
     # Binary rows are full of zero bytes, which decoding has dropped.
@@ -82,6 +87,7 @@ def _ascii_rows(data: bytes, expected: int) -> Numbers:
     width = usual_width(head, delimiter)
     is_narrow = usual_width(re.sub(rb",\s*\n", b"\n", head[:CACHED_BYTES]), ",") < expected
     if delimiter == "," and is_narrow and _is_wrapped(head, expected):
+        limits.check_count(data.count(b","), limits.MOST_CELLS, "values in rows broken over several lines")
         cells = _cells(data)
         data = b"\n".join(b",".join(cells[at : at + expected]) for at in range(0, len(cells), expected))
         width = expected
@@ -119,10 +125,21 @@ def _binary_type(data: bytes, config: Config) -> str:
         if len(rows) > 1 and _counts_up(rows["number"]):
             return data_type if data_type in (declared, "BINARY") else _wide_type(rows["analog"])
     layout = _layout(config, declared)
-    # Some writers leave the sample numbers blank, and then only the size can vouch for the layout.
-    if config.data_type == declared and len(data) // layout.itemsize - config.declared_samples in (0, 1):
+    if config.data_type == declared and _fits_unnumbered(data, layout, config.declared_samples):
         return declared
     raise InputError(f"The .dat does not have the {layout.itemsize}-byte rows that the .cfg describes. {MISMATCH}")
+
+
+def _fits_unnumbered(data: bytes, layout: np.dtype[np.void], declared_samples: int) -> bool:
+    """Some writers leave the sample numbers blank or skip them evenly. The size must then bear the layout out too."""
+    count, spare_bytes = divmod(len(data), layout.itemsize)
+    numbers = np.frombuffer(data, layout, min(count, SNIFFED_ROWS, declared_samples))["number"]
+    steps = np.unique(np.diff(numbers))
+    if not len(numbers) or len(steps) > 1 or steps.max(initial=0) > MOST_NUMBER_STEP:
+        return False
+    if count <= declared_samples + 1 and not spare_bytes:
+        return True
+    return count >= declared_samples and not data[declared_samples * layout.itemsize :].strip(PADDING)
 
 
 def _counts_up(numbers: Numbers) -> bool:
@@ -140,7 +157,7 @@ def _binary_columns(data: bytes, config: Config, data_type: str) -> _Columns:
     layout = _layout(config, data_type)
     rows = np.frombuffer(data, layout, len(data) // layout.itemsize)
     # Rows of nothing but padding are no samples, even within the declared count.
-    if len(rows) and rows["number"][-1] in (0, 0x1A1A1A1A, 0xFFFFFFFF) and _counts_up(rows["number"][:SNIFFED_ROWS]):
+    if len(rows) and rows["number"][-1] in (0, 0x1A1A1A1A, 0xFFFFFFFF):
         filler = rows["number"][::-1] == rows["number"][-1]
         rows = rows[: len(rows) - int(np.argmin(filler))]
     return _Columns(rows["number"], rows["stamp"], _by_column(rows["analog"]), rows["status"].copy())

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import replace
+from itertools import zip_longest
 
 import numpy as np
 
@@ -32,6 +33,8 @@ SUFFIXES = ("csv", "tsv", "txt", "tab", "prn", "asc", "adf", "lvm", "out", *WORK
 HEAD_BYTES = 2**18
 HEAD_ROWS = 1000
 MOST_PLAIN_HOLES = 0.01
+# So few rows of so many cells cannot be samples: each row is a channel.
+MOST_CHANNEL_ROWS, LEAST_SAMPLE_COLUMNS = 16, 48
 
 
 def companions(name: str, names: Collection[str]) -> tuple[str, ...]:
@@ -42,7 +45,8 @@ def read(name: str, files: Mapping[str, bytes]) -> Recording:
     if suffix(name) in WORKBOOKS:
         return _read_workbook(files[name])
     data = narrow(files[name])
-    if len(data) > HEAD_BYTES and (recording := _read_plain(data)):
+    is_long = len(data) > HEAD_BYTES and data.count(b"\n", 0, HEAD_BYTES) > MOST_CHANNEL_ROWS
+    if is_long and (recording := _read_plain(data)):
         return recording
     limits.check_count(len(data) // 8, limits.MOST_CELLS, "cells, with text among the numbers,")
     return _read_cells("table", table_rows(decode(data)))
@@ -65,6 +69,8 @@ def _read_workbook(data: bytes) -> Recording:
 
 
 def _read_cells(format_name: str, rows: Rows) -> Recording:
+    if 1 < len(rows) <= MOST_CHANNEL_ROWS and min(map(len, rows)) >= LEAST_SAMPLE_COLUMNS:
+        rows = [list(cells) for cells in zip_longest(*rows, fillvalue="")]
     layout = find_layout(rows[:HEAD_ROWS])
     limits.check_count(len(rows) * len(layout.numbers), limits.MOST_CELLS, "cells")
     samples = sample_rows(rows, layout)

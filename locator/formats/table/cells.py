@@ -8,6 +8,7 @@ import numpy as np
 
 from locator.arrays import Floats
 from locator.errors import InputError
+from locator.formats import limits
 from locator.formats.dates import NS_PER_S, parse_clock
 from locator.formats.text import number_or_none
 from locator.formats.units import electrical_unit, seconds_per
@@ -36,6 +37,7 @@ def cell(row: list[str], column: int) -> str:
 
 def find_layout(rows: Rows) -> Layout:
     """Judged from the table's first rows, of which the later ones are surely samples."""
+    limits.check_count(max(map(len, rows), default=0), limits.MOST_COLUMNS, "columns")
     later = rows[len(rows) // 2 :][-100:]
     kinds = Counter((column, _kind(text)) for row in later for column, text in enumerate(row) if text)
     numbers = sorted(at for (at, kind), count in kinds.items() if kind == "number" and 4 * count >= len(later))

@@ -11,6 +11,8 @@ from locator.formats.units import electrical_unit, is_other_unit, seconds_per, s
 NAME_KEY = re.compile(r"source|trace ?name|signal ?name|channel ?name", re.IGNORECASE)
 UNIT_KEY = re.compile(r"vertical units?|vunit|y_unit_label|units?", re.IGNORECASE)
 TIME_UNIT_KEY = re.compile(r"horizontal units?|hunit", re.IGNORECASE)
+SETTING_KEY = re.compile(r"(horizontal|vertical) ", re.IGNORECASE)
+DATE_OR_TIME = re.compile(r"\d+[/:-]\d+[/:-][\d.]+")
 NOTE_ROWS = 40
 
 
@@ -21,11 +23,13 @@ def labels_of(rows: Rows, layout: Layout) -> list[tuple[str, str]]:
     units: list[str] = []
     for row in reversed(above[-3:]):
         cells = [cell(row, column) for column in layout.numbers]
-        if not any(text.strip("-–—") for text in cells):
+        if SETTING_KEY.match(row[0]) or not any(text.strip("-–—") for text in cells):
             continue
         if not units and _are_units(cells):
             units = cells
-        elif _are_names(cells) and not any(stated_rate_hz(*note) for note in _notes([row])):
+        elif _are_names(cells) and not any(
+            stated_rate_hz(*note) for note in _notes([row[: max(2, layout.numbers[-1] + 1)]])
+        ):
             names = cells
             break
     notes = [[text for text in row if text] for row in _beside(rows, layout)]
@@ -65,9 +69,9 @@ def _notes(rows: Rows) -> Iterator[tuple[str, str]]:
 
 
 def _noted(notes: Rows, key: re.Pattern[str], count: int) -> list[str]:
-    """The values of a keyed row, matched to the last columns: the first is the time's, and has none."""
+    """The values of a keyed row, by column. Where they are too few, the first column is the time's, and has none."""
     values = next((row[1:] for row in notes if len(row) > 1 and key.fullmatch(row[0])), [])[:count]
-    return [""] * (count - len(values)) + values
+    return values if len(values) == count else ["", *values, *[""] * count][:count]
 
 
 def _uncommented(row: list[str], layout: Layout) -> list[str]:
@@ -93,4 +97,5 @@ def _are_names(cells: list[str]) -> bool:
     """A small whole number may name an oscilloscope's channel, but any other number is a setting's value."""
     settings = [text for text in cells if number_or_none(text.rpartition(":")[2]) is not None]
     settings = [text for text in settings if not re.fullmatch(r"(.*:)?\d{1,2}", text)]
+    settings += filter(DATE_OR_TIME.fullmatch, cells)
     return not settings and 2 * sum(map(bool, cells)) > len(cells) - (len(cells) > 2 or not cells[0])

@@ -15,7 +15,8 @@ def sheets_of(data: bytes) -> dict[str, Rows]:
     """The rows that are not blank, by the sheet's name."""
     import openpyxl  # slow to import, and seldom needed
 
-    Archive(data)  # a workbook is a zip, and has to keep to the same limits
+    # A workbook is a zip with the same limits, and its cells are counted far faster than they are parsed.
+    limits.check_count(sum(part.count(b"<c ") for part in Archive(data).values()), limits.MOST_CELLS, "cells")
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")

@@ -1,4 +1,6 @@
 import math
+import re
+import struct
 
 import comtrade
 import numpy as np
@@ -147,12 +149,45 @@ def test_a_dat_of_another_length_is_read_with_a_warning(data_type, declared, sam
         dat().replace(b",", b"\t"),
         dat().replace(b",-", b",\r\n-"),
         dat(states=[[0, 1]] * 4),
+        b"n,time,IA,VA\r\n" + dat(),
     ],
-    ids=["semicolons", "tabs", "wrapped rows", "filler columns"],
+    ids=["semicolons", "tabs", "wrapped rows", "filler columns", "heading"],
 )
 def test_ascii_rows_in_other_layouts_give_the_same_values(data):
     found = recording(data=data)
     assert (values(found, "IA"), values(found, "VA")) == (IA, [-40, -80, -120, -160])
+
+
+@pytest.mark.parametrize(
+    "config",
+    [cfg().replace(",", ";").replace(".", ","), re.sub(r"[^,\r\n]+", r'"\g<0>"', cfg())],
+    ids=["semicolons", "quotes"],
+)
+def test_a_cfg_saved_by_a_spreadsheet_says_the_same(config):
+    assert summarise(recording(config)) == summarise(recording())
+
+
+@pytest.mark.parametrize("numbers", [(0, 0, 0, 0), (1, 5, 9, 13)])
+@pytest.mark.parametrize("padding", [b"", b"\x1a" * 100])
+def test_binary_rows_need_not_be_numbered_in_ones(numbers, padding):
+    data = b"".join(struct.pack("<IIhh", number, 0, *row) for number, row in zip(numbers, COUNTS, strict=True))
+    assert values(recording(cfg(data_type="BINARY"), data + padding), "IA") == IA
+
+
+def test_a_multiplier_that_is_no_number_costs_only_its_channel():
+    found = recording(cfg(analogs=[ANALOG_LINES[0], "2,Spare,,,V,1.#INF00,0,0,0,0,1,1,P"]))
+    assert values(found, "IA") == IA
+    assert np.isnan(values(found, "Spare")).all()
+    assert "“Spare”" in found.warnings[0]
+
+
+@pytest.mark.parametrize("start", ["02.03.2024,10.20.30.500250", "02/03/2024,10:20:30.500.250"])
+def test_points_may_stand_between_the_parts_of_a_time(start):
+    assert summarise(recording(cfg(start=start)))["start"] == "2024-03-02T10:20:30.500250"
+
+
+def test_a_blank_trigger_date_is_no_trigger():
+    assert recording(cfg(trigger="01/01/1970,00:00:00.000000")).trigger_s is None
 
 
 def test_a_row_cut_off_in_the_middle_is_dropped():
@@ -189,8 +224,12 @@ def test_a_cff_holds_the_same_record_as_its_parts(data_type, marker):
         (None, b"", "empty"),
         (None, dat([[*row, 1, 2] for row in COUNTS]), "6 values a row"),
         (cfg(data_type="BINARY"), dat([[*row, 1] for row in COUNTS * 9], data_type="BINARY"), "same record"),
+        (cfg(data_type="BINARY"), dat([[*row, 1] for row in COUNTS], data_type="BINARY"), "same record"),
+        (cfg(data_type="BINARY"), b"".join(struct.pack(">IIhh", at, 0, 1, 2) for at in range(4)), "same record"),
+        (cfg(rates=[f"1000,{at}" for at in range(10_001)]), None, "10,001 sample rates"),
         (cfg(analogs=["1,IA,A,,A,0,5,1,0,-32767,32767,1,1,P", ANALOG_LINES[1]]), None, "decimal commas"),
     ],
+    ids=lambda value: value if isinstance(value, str) and len(value) < 30 else "",
 )
 def test_a_refusal_names_the_file_and_the_cause(config, data, words):
     with pytest.raises(InputError, match=f"^r.cfg: .*{words}"):

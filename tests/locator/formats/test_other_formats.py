@@ -109,3 +109,9 @@ def test_a_mat_file_that_would_unpack_to_gigabytes_is_refused():
 def test_an_hdf5_mat_file_is_refused_with_the_remedy():
     with pytest.raises(InputError, match="'-v7'"):
         read({"m.mat": b"MATLAB 7.3 MAT-file".ljust(600)}, "m.mat")
+
+
+@pytest.mark.parametrize("rows", [b"\n0.0 0.5-100\n0.1 2.0\n0.2 3.0\n", b"0.0, 0.5E-100\n0.1, 2.0\n0.2, 3.0\n"])
+def test_pscad_may_write_one_out_file_with_commas_or_three_digit_exponents(rows):
+    found = read({"r.inf": b'PGB(1) Output Desc="Ia" Units="kA"\n', "r.out": rows}, "r.out")
+    assert (values(found, "Ia"), found.rate_hz) == ([0.5e-100, 2, 3], 10)

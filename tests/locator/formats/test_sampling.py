@@ -77,3 +77,18 @@ def test_without_a_rate_the_stamps_give_it(stamps, config, rate_hz):
 
 def test_without_a_rate_or_stamps_the_rate_is_unknown():
     assert sampling(EVEN * 0, rates=[f"0,{COUNT}"]).rate_hz is None
+
+
+@pytest.mark.parametrize("per_sample", [0.001, 1, 1_000_000])
+def test_without_a_rate_the_power_frequency_corrects_the_stamps_unit(per_sample):
+    counts = [[round(1000 * np.sin(at * np.pi / 10)), 0] for at in range(200)]
+    stamps = [round(at * per_sample, 3) for at in range(200)]
+    found = recording(cfg(rates=["0,200"]), dat(counts, stamps=stamps))
+    assert found.rate_hz == pytest.approx(1000)
+    assert "waveforms' frequency" in found.sampling.warnings[0]
+
+
+def test_ringing_at_a_thousand_times_the_power_frequency_does_not_change_the_stamps_unit():
+    counts = [[round(1000 * np.sin(at * np.pi / 10)) * (at > 40), 0] for at in range(200)]
+    config = cfg(rates=["0,200"], trigger="02/03/2024,10:20:30.500040")
+    assert recording(config, dat(counts, stamps=list(range(200)))).rate_hz == pytest.approx(1e6)

@@ -53,6 +53,11 @@ def test_what_is_zipped_along_with_a_recording_is_passed_over():
     assert read({"r.zic": zipped(pair() | extras)}, "r.zic").station == "North"
 
 
+def test_a_makers_files_beside_a_record_belong_to_it():
+    outcome = scan(pair() | {"r.rio": b"BEGIN TESTOBJECT", "r.dmf": b"<model/>"})
+    assert (outcome.found[0].companions, outcome.problems) == (("r.dat", "r.rio", "r.dmf"), ())
+
+
 def test_a_member_named_in_an_old_code_page_keeps_its_name():
     packed = zipped(pair(name="XXXXXXX")).replace(b"XXXXXXX", "Станция".encode("cp866"))
     assert scan({"r.zip": packed}).found[0].member == "Станция.cfg"
@@ -86,10 +91,11 @@ def claiming(size_bytes):
         (claiming(3 * 2**30), "limit is 1,024 MB"),
         (claiming(500 * 2**20), "500 times its size"),
         (zipped({"a.zip": zipped({"b.zip": zipped(pair())})}), "nested"),
+        (zipped({f"{at}.csv": b"0" * 12 * 2**20 for at in range(3)}), "500 times its size"),
         (zipped({str(at): b"" for at in range(5001)}), "5,001 members"),
         (zipped(pair(), zipfile.ZIP_BZIP2), "unusual method"),
     ],
-    ids=["size", "ratio", "depth", "members", "method"],
+    ids=["size", "ratio", "depth", "ratio in all", "members", "method"],
 )
 def test_an_archive_past_a_limit_is_refused_before_it_is_unpacked(packed, words):
     with pytest.raises(InputError, match=words):

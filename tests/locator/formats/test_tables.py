@@ -32,6 +32,11 @@ LAYOUTS = {
     "start and increment": ("X,CH2,Start,Increment,\nSequence,Volt,-1e-3,2e-06\n" + rows("{n},{v},"), "CH2"),
     "settings above": ("Source,CH2\nHorizontal Scale,0.00001\nSecond,Volt\n" + rows("{early:g},{v}"), "CH2"),
     "keyed rows": ('"TraceName","CH2"\n"VUnit","V"\n"HResolution",2e-06\n"HOffset",0.5\n' + rows(",{v}"), "CH2"),
+    "dated keys": ("TraceName,CH2\nVUnit,V\nHResolution,2e-06\nDate,2024/03/02\n" + rows(",{v}"), "CH2"),
+    "units in keys": ("Source,CH2\nVertical Units,V\nHorizontal Units,S\n" + rows("{t:g},{v}"), "CH2"),
+    "step beside the names": ("CH2V,t0 =-5e-05, tInc = 2e-06,\n" + rows("{v},,"), "CH2"),
+    "wide brackets": ("t（s）,CH2（V）\n" + rows("{t:g},{v}"), "CH2"),
+    "repeated times": ("t (s),CH2 (V),x\n" + rows("{t:g},{v},{t:g}"), "CH2"),
     "rate in a note": ("Sample rate: 500 kHz\nCH2 (V)\n" + rows("{v}"), "CH2"),
     "settings beside": (
         "".join(f"{left},,{right},\n" for left, right in zip(SETTINGS_BESIDE, rows("{t:g},{v}").split(), strict=True)),
@@ -43,11 +48,23 @@ LAYOUTS = {
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_tables_of_many_layouts_give_the_same_channel(layout):
     text, name = LAYOUTS[layout]
-    found = table(text, "cp1252")
+    found = table(text)
     assert [(channel.name, channel.unit[0]) for channel in found.channels] == [(name, "V")]
     assert values(found, name) == WAVE
     assert found.rate_hz == pytest.approx(500e3)
     assert (found.sampling.times_s, found.sampling.warnings) == (None, ())
+
+
+def test_a_table_may_have_a_row_for_each_channel():
+    found = table("t (ms)," + ",".join(map(str, range(80))) + "\nIA (A)," + ",".join(map(str, WAVE * 2)))
+    assert (values(found, "IA"), found.rate_hz) == (WAVE * 2, 1000)
+
+
+@pytest.mark.parametrize(("step", "words"), [(0.00025, "as seconds"), (0.25, "milliseconds"), (250, "microseconds")])
+def test_the_power_frequency_tells_the_unit_of_bare_times(step, words):
+    found = table("t,IA\n" + "".join(f"{at * step:g},{np.sin(at * np.pi / 40):.4f}\n" for at in range(400)))
+    assert found.rate_hz == pytest.approx(4000)
+    assert words in found.sampling.warnings[0]
 
 
 def test_an_oscilloscopes_time_zero_is_its_trigger():

@@ -46,6 +46,14 @@ def roles(channels, system=None, rate_hz=1000):
         "SENDA-RECVA|SENDB-RECVB|SENDC-RECVC",
         "Is:1|Is:2|Is:3",
         "Current Red|Current Yellow|Current Blue",
+        "R PH CURRENT|Y PH CURRENT|B PH CURRENT",
+        "IR|IW|IB",
+        "Corrente Fase A|Corrente Fase B|Corrente Fase V",
+        "I0|I4|I8",
+        "iBusaRecva|iBusbRecvb|iBuscRecvc",
+        "Iabc_1|Iabc_2|Iabc_3",
+        "FARMSTEAD IA|FARMSTEAD IB|FARMSTEAD IC",
+        "Bay L1-L2 IA|Bay L1-L2 IB|Bay L1-L2 IC",
     ],
 )
 def test_phases_are_found_by_name_in_any_order(names):
@@ -70,6 +78,10 @@ def test_names_outrank_a_wrong_phase_field_and_a_unit_given_to_every_channel():
     [
         ("VAB|VBC|VCA", "kV"),
         ("U12|U23|U31", "V"),
+        ("Voltage L1-L2|Voltage L2-L3|Voltage L3-L1", "V"),
+        ("UA-UB|UB-UC|UC-UA", "V"),
+        ("AB相电压|BC相电压|AC相电压", "V"),
+        ("IArms|IBrms|ICrms", "A"),
         ("IA RMS|IB RMS|IC RMS", "A"),
         ("Ia Angle|Ib Angle|Ic Angle", "°"),
         ("I0|I1|I2", "A"),
@@ -79,6 +91,17 @@ def test_names_outrank_a_wrong_phase_field_and_a_unit_given_to_every_channel():
 )
 def test_channels_that_are_not_phase_waveforms_get_no_role(names, unit):
     assert roles(circuit(names, unit, phases=("", "", ""))) == {}
+
+
+def test_a_simulators_numbered_nodes_are_three_to_a_bus():
+    assert roles(circuit("S1) N11|S1) N10|S1) N12", "kV")) == {"VA": "S1) N10", "VB": "S1) N11", "VC": "S1) N12"}
+
+
+def test_a_differential_relays_total_and_far_end_currents_are_not_the_lines():
+    channels = circuit("IA|IB|IC") + circuit("IAL|IBL|ICL")
+    channels += circuit("IAX|IBX|ICX", signal=FAULT) + circuit("IAT|IBT|ICT", signal=FAULT)
+    proposal = propose(made(channels))
+    assert (proposal.channels["IA"], proposal.doubts) == (("IA",), {})
 
 
 def test_a_lines_abbreviation_is_not_mistaken_for_a_quantity():
