@@ -165,7 +165,9 @@ class StationForm(PlacedForm):
 
     def offer_places(self, section_count: int) -> None:
         self.places = station_places(section_count)
-        self.fields["place"].widget.choices = list(self.places.items())
+        # The page's script adds the other joints. Listing them all here would take the square of their number.
+        offered = ("start", self["place"].value(), "end", "distance")
+        self.fields["place"].widget.choices = [each for each in self.places.items() if each[0] in offered]
 
     def placed(self, joints_km: Sequence[float] | None) -> Document | None:
         values = dict(self.given)

@@ -4,9 +4,9 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from lines.editing.editor import Editor
+from lines.editing.editor import MOST_ROWS, Editor
 from lines.editing.entries import SAME_NUMBER, Entries, Row, as_posted, same_text
-from lines.editing.forms import NOUNS
+from lines.editing.forms import NOUNS, station_places
 from lines.editing.part_form import PartForm
 from locator.document import Document
 from locator.line import Line
@@ -62,7 +62,9 @@ def _merge_row(subject: str, form: PartForm, rows: list[Row], changes: list[Chan
             continue
         clash = not same_text(name, mine, before) and not same_text(name, mine, theirs)
         merged[name] = mine if clash else theirs
-        words = {"": "blank", "on": "yes"} | dict(getattr(field.widget, "choices", ()))
+        words = {"": "blank", "on": "yes"} | dict(getattr(field, "choices", ()))
+        if name == "place":
+            words |= station_places(MOST_ROWS["sections"])
         before, theirs, mine = (str(words.get(text, text)) for text in (before, theirs, mine))
         changes.append(Change(f"{subject}{form[name].label}", before, theirs, mine if clash else None))
     return merged
