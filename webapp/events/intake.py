@@ -187,7 +187,12 @@ def _submit(event: Event, line: Line, evidence: Evidence) -> Analysis:
 def _repeats(analysis: Analysis, document: EventDocument, hashes: Mapping[str, str]) -> bool:
     """Whether a new analysis would have the same inputs, and the same software, as this one."""
     same_software = analysis.software_version in ("", __version__)
-    return same_software and (analysis.document, analysis.files) == (document.dump(), hashes)
+    return same_software and analysis.files == hashes and _meaning(analysis.parsed_event()) == _meaning(document)
+
+
+def _meaning(document: EventDocument) -> object:
+    """A default means the same whether or not it is stated, but for a recording's null `clock_us`."""
+    return document.model_dump(), ["clock_us" in entry.model_fields_set for entry in document.recordings]
 
 
 def _lock(event: Event) -> Event:

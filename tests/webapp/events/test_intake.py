@@ -87,6 +87,13 @@ def test_a_change_of_the_line_makes_a_new_analysis_and_leaves_the_old_one():
     assert [each.document["line"].get("voltage_kv") for each in (first, second)] == [None, 220]
 
 
+def test_stating_a_default_changes_nothing_but_stating_a_free_clock_does():
+    first = intake.create_event(new_line(), STATED, both_ends(), None).analysis
+    assert intake.analyse(first.event, evidence=STATED | {"severed": False, "kind": "fault"}) == first
+    free = [entry | {"clock_us": None} for entry in STATED["recordings"]]
+    assert intake.analyse(first.event, evidence={"recordings": free}).number == 2
+
+
 def test_submitting_a_failed_analysis_unchanged_tries_it_again():
     analysis = intake.create_event(new_line(), STATED, both_ends(), None).analysis
     Analysis.objects.update(state=State.FAILED)
