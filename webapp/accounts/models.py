@@ -58,7 +58,7 @@ class User(AbstractBaseUser):
         ordering = ("username",)
 
     @classmethod
-    def normalize_username(cls, username: str) -> str:  # type: ignore[override]
+    def normalize_username(cls, username: str) -> str:
         return super().normalize_username(username).lower()
 
     @transaction.atomic

@@ -21,12 +21,12 @@ class Channel(filesystem.Channel):
     def get_table(self, exchange: str) -> list[Any]:
         return virtual.Channel.get_table(self, exchange)
 
-    def _put(self, queue: str, message: object, **options: object) -> None:
+    def _put(self, queue: str, payload: dict[str, Any], **options: Any) -> None:
         folder = Path(self.data_folder_out)
         folder.mkdir(exist_ok=True)
         draft = folder / f"{time.time_ns()}_{uuid.uuid4().hex}.draft"
         try:
-            draft.write_text(json.dumps(message), encoding="utf-8")
+            draft.write_text(json.dumps(payload), encoding="utf-8")
             draft.rename(draft.with_suffix(f".{queue}.msg"))
         finally:
             draft.unlink(missing_ok=True)

@@ -34,7 +34,7 @@ def _refusal(error: Exception) -> tuple[int, str] | None:
         case UnreadablePostError():
             return 400, "The request was cut off, and none of it was kept. Send it again."
         case exceptions.ValidationError(detail=dict(fields)):
-            return 400, " ".join(f"{name}: {' '.join(reasons)}" for name, reasons in fields.items())
+            return 400, " ".join(f"{name}: {' '.join(map(str, reasons))}" for name, reasons in fields.items())
         case exceptions.NotAuthenticated():
             return 401, "Send an API token as 'Authorization: Bearer <token>'. Create one at /accounts/tokens/."
         case Http404():

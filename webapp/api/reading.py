@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import IO, Any
 
 from django.core.exceptions import RequestDataTooBig
-from django.core.files.uploadedfile import UploadedFile
+from django.http import QueryDict
 from rest_framework.parsers import BaseParser, MultiPartParser
 from rest_framework.request import Request
 
@@ -13,11 +13,13 @@ from locator.documents import load_json
 from locator.errors import InputError
 from locator.formats.limits import MOST_DOCUMENT_BYTES
 from webapp.events.storage import StorageError
+from webapp.events.uploads import read_uploads
 
 # PostgreSQL stores neither NUL nor half of a surrogate pair.
 UNSTORABLE = re.compile("[\0\ud800-\udfff]")
 # The documents nest five deep.
 DEEPEST = 20
+FILE_FIELDS = ("files", "paths")
 
 
 class DocumentParser(BaseParser):
@@ -40,16 +42,25 @@ class FormParser(MultiPartParser):
             raise StorageError(error) from error
 
 
-def form_fields(request: Request, *allowed: str) -> dict[str, str | UploadedFile]:
-    """The parts of a multipart form other than its `files`. A misspelt name is refused, not passed over."""
-    for name in request.data:
-        if name not in (*allowed, "files"):
-            raise InputError(f"The form has no field {name!r}. Use {', '.join((*allowed, 'files'))}.")
-        if name != "files" and len(request.data.getlist(name)) > 1:
+def form_fields(request: Request, *allowed: str) -> dict[str, Any]:
+    """The texts and files of a form, apart from its `FILE_FIELDS`. A misspelt name is refused, not passed over."""
+    form = request.data if isinstance(request.data, QueryDict) else QueryDict()  # a request may have no body
+    for name in form:
+        if name not in (*allowed, *FILE_FIELDS):
+            raise InputError(f"The form has no field {name!r}. Use {', '.join((*allowed, *FILE_FIELDS))}.")
+        if name in allowed and len(form.getlist(name)) > 1:
             raise InputError(f"The form has the field {name!r} twice. Send it once.")
+    return {name: form[name] for name in allowed if form.get(name, "") != ""}
+
+
+def form_files(request: Request) -> dict[str, bytes]:
+    """The recorders' files by name. Django drops the folder from a file's name, so `paths` may give it."""
+    uploads, paths = request.FILES.getlist("files"), request.POST.getlist("paths")
     if any(request.POST.getlist("files")):
         raise InputError("The field 'files' holds text, not a file. With curl, write -F files=@name.")
-    return {name: request.data[name] for name in allowed if request.data.get(name, "") != ""}
+    if "paths" in request.FILES or len(paths) not in (0, len(uploads)):
+        raise InputError("Give 'paths' as text, once for each of 'files' and in their order, or leave it out.")
+    return read_uploads(uploads, paths)
 
 
 def read_json(source: str | IO[bytes], what: str) -> object:

@@ -11,6 +11,7 @@ from django.utils.safestring import SafeString, mark_safe
 
 Schema = Mapping[str, Any]
 
+METHOD_ORDER = ("post", "get", "put", "patch", "delete")
 BOUNDS = {
     "minimum": "≥ {:g}",
     "exclusiveMinimum": "> {:g}",
@@ -48,9 +49,9 @@ class Call:
 
 def calls(schema: Schema) -> list[Call]:
     return [
-        _call(path, method, operation)
+        _call(path, method, operations[method])
         for path, operations in schema["paths"].items()
-        for method, operation in operations.items()
+        for method in sorted(operations, key=METHOD_ORDER.index)
     ]
 
 
@@ -67,10 +68,7 @@ def _call(path: str, method: str, operation: Schema) -> Call:
     parts = {"Query": [_row(each["name"], {**each["schema"], **each}, each.get("required", False)) for each in query]}
     for media_type, body in bodies.items():
         parts[f"Body, as {media_type}"] = _fields(body["schema"]) or [_row("document", body["schema"], True)]
-    parts["Answers"] = [
-        _row(code, {**next(iter(answer.get("content", {}).values()), {}).get("schema", {}), **answer}, False)
-        for code, answer in sorted(operation["responses"].items())
-    ]
+    parts["Answers"] = [_answer(code, answer) for code, answer in sorted(operation["responses"].items())]
     return Call(
         group=operation["tags"][0].replace("-", " "),
         method=method.upper(),
@@ -80,6 +78,11 @@ def _call(path: str, method: str, operation: Schema) -> Call:
         tables=[Table(title, SafeString(), rows) for title, rows in parts.items() if rows],
         examples=[json.dumps(each["value"]) for body in bodies.values() for each in body.get("examples", {}).values()],
     )
+
+
+def _answer(code: str, answer: Schema) -> Row:
+    bodies = list(answer.get("content", {}).values())
+    return _row(code, {**(bodies[0]["schema"] if bodies else {}), **answer}, required=False)
 
 
 def _fields(schema: Schema) -> list[Row]:

@@ -18,17 +18,24 @@ ARRIVALS = [{"station": "North", "times_us": [100.0]}, {"station": "Port", "time
 LINE_EXAMPLE = OpenApiExample("Overhead, then cable", LINE, request_only=True)
 EVENT_EXAMPLE = OpenApiExample("Typed arrival times", {"line": LINE, "arrivals": ARRIVALS}, request_only=True)
 
-FILES = {
-    "type": "array",
-    "items": {"type": "string", "format": "binary"},
-    "description": "The recorders' files, loose or zipped. A second file of one name is called `2/name`.",
+FILE_FIELDS = {
+    "files": {
+        "type": "array",
+        "items": {"type": "string", "format": "binary"},
+        "description": "The recorders' files, loose or zipped. A second file of one name is called `2/name`.",
+    },
+    "paths": {
+        "type": "array",
+        "items": {"type": "string"},
+        "description": "The name of each of `files` with its folder, such as `north/event.cfg`, in the same order.",
+    },
 }
-UPLOAD_FORM = {"type": "object", "properties": {"files": FILES}, "required": ["files"], "additionalProperties": False}
+UPLOAD_FORM = {"type": "object", "properties": FILE_FIELDS, "required": ["files"], "additionalProperties": False}
 EVENT_FORM = OpenApiRequest(
     {
         "type": "object",
         "properties": {
-            "files": FILES,
+            **FILE_FIELDS,
             "line": {
                 "type": "string",
                 "description": "A line's id, or a line document as text or as a file.",

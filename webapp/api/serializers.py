@@ -1,12 +1,14 @@
 """What the API answers with. The documents inside are stored already validated, and pass through unchanged."""
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, TypeVar
 
 from django.conf import settings
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from lines.models import Line
+from locator.document import Document
 from locator.line import Line as LineDocument
 from locator.result import Result
 from webapp.analyses.models import Analysis
@@ -16,13 +18,20 @@ from webapp.events.survey import survey_of
 from webapp.reports.models import ShareLink
 from webapp.reports.sharing import address
 
+Described = TypeVar("Described", bound=Callable[..., Any])
 
-@extend_schema_field(LineDocument)
+
+def holding(document: type[Document]) -> Callable[[Described], Described]:
+    """Describes a field by a pydantic model, which drf-spectacular takes although its annotations leave it out."""
+    return extend_schema_field(document)  # type: ignore[arg-type]
+
+
+@holding(LineDocument)
 class LineField(serializers.JSONField):
     pass
 
 
-@extend_schema_field(Result)
+@holding(Result)
 class ResultField(serializers.JSONField):
     pass
 
@@ -83,7 +92,7 @@ class StoredEvent(serializers.ModelSerializer[Event]):
     def get_analysis(self, event: Any) -> object:
         return StoredAnalysis(event.latest[0], context=self.context).data
 
-    @extend_schema_field(EventOnStoredLine)
+    @holding(EventOnStoredLine)
     def get_document(self, event: Event) -> dict[str, Any]:
         return {**event.evidence, "line": event.line_id}
 
@@ -98,7 +107,7 @@ class Upload(serializers.ModelSerializer[Event]):
         model = Event
         fields = read_only_fields = ("id", "files", "contents", "created_at")
 
-    @extend_schema_field(UploadContents)
+    @holding(UploadContents)
     def get_contents(self, upload: Event) -> dict[str, Any]:
         # The survey is the pages' own, and free to change. Only these of its fields are promised.
         return UploadContents.model_validate(survey_of(upload).model_dump(), extra="ignore").dump()

@@ -10,6 +10,7 @@ from typing import Any
 from uuid import UUID
 
 from django.db import transaction
+from django.http import QueryDict
 from rest_framework.request import Request
 
 from lines.models import Line, create_line, delete_line
@@ -18,12 +19,11 @@ from locator.line import Line as LineDocument
 from webapp.accounts.models import User
 from webapp.api import documents
 from webapp.api.errors import ConflictError
-from webapp.api.reading import check_storable, form_fields, json_object, read_json
+from webapp.api.reading import check_storable, form_fields, form_files, json_object, read_json
 from webapp.events import intake, proposals
 from webapp.events.models import Event
 from webapp.events.storage import digests
 from webapp.events.survey import survey_of
-from webapp.events.uploads import read_uploads
 
 
 @dataclass(frozen=True)
@@ -37,8 +37,8 @@ class EventRequest:
 
 def read(request: Request) -> EventRequest:
     """From the event document as JSON, or from a form that has it beside the files."""
-    files = read_uploads(request.FILES.getlist("files"))
-    content = _form_content(request) if hasattr(request.data, "getlist") else dict(request.data)
+    files = form_files(request)
+    content = _form_content(request) if isinstance(request.data, QueryDict) else dict(request.data)
     extras = documents.Request.parse({name: content.pop(name, None) for name in documents.Request.model_fields})
     line = content.pop("line", None)
     if isinstance(line, str):
@@ -160,6 +160,11 @@ def _uploaded_names(paths: list[str], files: Mapping[str, object]) -> dict[str, 
     names = {}
     for path in paths:
         matches = [name for name in files if _last_part(name) == _last_part(path)]
+        if len(matches) > 1 and path not in files:
+            raise InputError(
+                f"The event's {path!r} could be any of {', '.join(matches)}. "
+                "Use one of those names, or state each file's folder in the form's 'paths'."
+            )
         names[path] = matches[0] if len(matches) == wanted[_last_part(path)] == 1 else path
     return names
 

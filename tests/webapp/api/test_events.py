@@ -62,14 +62,21 @@ def test_the_command_lines_event_file_works_beside_the_files_that_it_names(api):
 
 
 def test_two_ends_with_one_file_name_are_never_told_apart_by_a_guess(api, line_id, work):
-    def call(north, port):
+    def call(north, port, paths=()):
         event = json.dumps({"line": line_id, "recordings": recordings(North=north, Port=port)})
-        return api.post("/api/events/", {"event": event, "files": under("r.cfg", "r.dat", "r.cfg", "r.dat")}).json()
+        files = under("r.cfg", "r.dat", "r.cfg", "r.dat")
+        return api.post("/api/events/", {"event": event, "files": files, "paths": paths}).json()
 
-    assert "r.cfg, r.dat, 2/r.cfg" in call("north/r.cfg", "port/r.cfg")["detail"]
+    assert "any of r.cfg, 2/r.cfg" in call("a/r.cfg", "b/r.cfg")["detail"]
+    assert "once for each" in call("a/r.cfg", "b/r.cfg", ["a/r.cfg", "b/r.cfg"])["detail"]
     call("r.cfg", "2/r.cfg")
+    call("a/r.cfg", "b/r.cfg", ["a/r.cfg", "a/r.dat", "b/r.cfg", "b/r.dat"])
     work()
-    assert Analysis.objects.get().result["distance_km"] == pytest.approx(FAULT_KM, abs=0.3)
+    assert [each.result["distance_km"] for each in Analysis.objects.all()] == pytest.approx([FAULT_KM] * 2, abs=0.3)
+
+
+def test_an_upload_without_a_body_asks_for_files(api):
+    assert "No file arrived" in api.generic("POST", "/api/uploads/").json()["detail"]
 
 
 def test_a_path_in_a_document_is_not_opened(api, line_id, tmp_path):

@@ -14,12 +14,11 @@ from webapp.api import submissions
 from webapp.api.authentication import caller
 from webapp.api.documents import EventRequest
 from webapp.api.lists import Created, EventFilters
-from webapp.api.reading import DocumentParser, FormParser, form_fields
+from webapp.api.reading import DocumentParser, FormParser, form_fields, form_files
 from webapp.api.schema import EVENT_EXAMPLE, EVENT_FORM, UPLOAD_FORM, made_or_found
 from webapp.api.serializers import StoredEvent, Upload
 from webapp.events import intake
 from webapp.events.models import Event
-from webapp.events.uploads import read_uploads
 
 EVENT_BODIES = {"multipart/form-data": EVENT_FORM, "application/json": EventRequest}
 WITH_FILES = Event.objects.prefetch_related("files__stored").order_by("-created_at", "pk")
@@ -45,7 +44,7 @@ class Uploads(DestroyModelMixin, ReadOnlyModelViewSet[Event]):
         """Keeps the files and says what they hold. The same files again give the same upload, with 200."""
         form_fields(request)
         now = timezone.now()
-        draft = intake.create_draft(read_uploads(request.FILES.getlist("files")), caller(request))
+        draft = intake.create_draft(form_files(request), caller(request))
         return Response(self.get_serializer(WITH_FILES.get(pk=draft.pk)).data, 201 if draft.created_at >= now else 200)
 
     def perform_destroy(self, instance: Event) -> None:
