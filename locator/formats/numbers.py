@@ -42,7 +42,7 @@ def usual_width(data: bytes, delimiter: str | None) -> int:
     """The commonest number of cells in the first rows."""
     rows = [row for line in data.split(b"\n", SNIFFED_ROWS)[:SNIFFED_ROWS] if (row := line.strip(b"\x1a\x00 \r"))]
     widths = Counter(len(row.split(delimiter.encode() if delimiter else None)) for row in rows)
-    return widths.most_common(1)[0][0] if widths else 1
+    return max(1, widths.most_common(1)[0][0]) if widths else 1
 
 
 def _blocks(data: bytes, start: int) -> Iterator[bytes]:

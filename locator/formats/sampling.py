@@ -97,7 +97,7 @@ def _stamp_scale(ticks: Floats, steps_s: Floats, tick_s: float) -> float | None:
     if len(forward) < 2:
         return None
     regular = (ticks >= 0) & (ticks <= 1.5 * np.median(forward) + 1)
-    scale = float(steps_s[regular].sum() / ticks[regular].sum() / tick_s)
+    scale = float(steps_s[regular].sum()) / float(ticks[regular].sum()) / tick_s
     if not 1e-15 < scale < 1e15:
         return None
     return 10.0 ** round(math.log10(scale)) if _is_decade(scale) else scale

@@ -29,7 +29,7 @@ CLOCK_FAILED = 0xF
 POWER_FREQUENCIES_HZ = (10, 1000)
 # A trigger further than this from the start is a blank date, such as 1 January 1970.
 FARTHEST_TRIGGER_S = 86_400
-DATED_LINE = re.compile(r"[:/]|\d[.-]\d+[.-]\d|^\d{8}, ?\d{6}")
+DATED_LINE = re.compile(r"[:/]|\d[.-]\d+[.-]\d")
 EXPORT_AGAIN = "Export the record again."
 
 

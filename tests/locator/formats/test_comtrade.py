@@ -186,6 +186,12 @@ def test_points_may_stand_between_the_parts_of_a_time(start):
     assert summarise(recording(cfg(start=start)))["start"] == "2024-03-02T10:20:30.500250"
 
 
+@pytest.mark.parametrize("line", ["10000000,1000000", "10000000.000000,100000", "1.0E+07,100000", "1e7, 1000000"])
+def test_a_long_line_of_rates_is_no_date(line):
+    found = summarise(recording(cfg(rates=[line])))
+    assert (found["rate_hz"], found["start"]) == (1e7, "2024-03-02T10:20:30.500000")
+
+
 def test_a_blank_trigger_date_is_no_trigger():
     assert recording(cfg(trigger="01/01/1970,00:00:00.000000")).trigger_s is None
 

@@ -176,3 +176,4 @@ def test_a_recorder_keeps_its_key_from_one_event_and_firmware_to_the_next():
     key = recorder_key(made(circuit("IA|IB|IC"), station="North", device="FID=SEL-421-R117"))
     assert key == recorder_key(made(circuit("IA|IB|IC", signal=FAULT), station="North", device="FID=SEL-421-R120"))
     assert key != recorder_key(made(circuit("IA|IB|IC"), station="Port", device="FID=SEL-421-R117"))
+    assert key != recorder_key(made(circuit("IA|IB|IC", ratio=400), station="North", device="FID=SEL-421-R117"))
