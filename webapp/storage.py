@@ -1,10 +1,24 @@
-"""The default storage."""
+"""The default storage, and how a full disk shows itself."""
 
+import errno
 import os
 from pathlib import Path
 
 from django.core.files import File
 from django.core.files.storage import FileSystemStorage
+
+POSTGRESQL_DISK_FULL = "53100"
+
+
+def is_disk_full(error: BaseException | None) -> bool:
+    """Whether a file or the database met it. Django's database errors have the driver's as their cause."""
+    if isinstance(error, OSError):
+        return error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+    cause = error and error.__cause__
+    return (
+        getattr(cause, "sqlite_errorname", "") == "SQLITE_FULL"
+        or getattr(cause, "sqlstate", "") == POSTGRESQL_DISK_FULL
+    )
 
 
 class DurableStorage(FileSystemStorage):

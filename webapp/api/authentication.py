@@ -1,7 +1,9 @@
 """Who is calling, and whether their role allows the call."""
 
+from contextlib import suppress
 from datetime import timedelta
 
+from django.db import OperationalError
 from django.utils import timezone
 from rest_framework.authentication import BaseAuthentication
 from rest_framework.exceptions import AuthenticationFailed
@@ -24,7 +26,8 @@ class BearerToken(BaseAuthentication):
             raise AuthenticationFailed("The token is wrong or revoked, or its account is inactive. Create a new one.")
         now = timezone.now()
         if token.last_used_at is None or now - token.last_used_at > LAST_USE_PRECISION:
-            ApiToken.objects.filter(pk=token.pk).update(last_used_at=now)
+            with suppress(OperationalError):  # results can still be read from a full disk
+                ApiToken.objects.filter(pk=token.pk).update(last_used_at=now)
         return token.user, token
 
     def authenticate_header(self, request: Request) -> str:

@@ -14,6 +14,7 @@ from django.db import connection
 from django.db.migrations.executor import MigrationExecutor
 
 from locator.errors import InputError
+from webapp.storage import is_disk_full
 
 
 def run_with_store(options: Namespace) -> int:
@@ -26,10 +27,16 @@ def run_with_store(options: Namespace) -> int:
     except (ImproperlyConfigured, InputError) as error:
         print(error, file=sys.stderr)
     except DatabaseError as error:
-        cause = str(error).partition("\n")[0]
-        where = "FAULTLINE_DATABASE_URL, and that its server runs" if connection.vendor != "sqlite" else store_name()
-        print(f"The database cannot be used ({cause}). Check {where}.", file=sys.stderr)
+        print(_database_trouble(error), file=sys.stderr)
     return 1
+
+
+def _database_trouble(error: DatabaseError) -> str:
+    if is_disk_full(error):
+        return f"The disk that holds {store_name()} is full. Free some space, and run this again."
+    cause = str(error).partition("\n")[0]
+    where = store_name() if connection.vendor == "sqlite" else "FAULTLINE_DATABASE_URL, and that its server runs"
+    return f"The database cannot be used ({cause}). Check {where}."
 
 
 def store_name() -> str:

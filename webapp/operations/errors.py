@@ -1,6 +1,5 @@
 """Error pages. They read neither the session nor the database, since either may be what failed."""
 
-import errno
 import sys
 
 from django.core.exceptions import DisallowedHost, RequestDataTooBig, TooManyFieldsSent, TooManyFilesSent
@@ -8,10 +7,8 @@ from django.db import InterfaceError, OperationalError
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.template.loader import render_to_string
 
-from webapp.events.storage import StorageError
 from webapp.operations.cut_off import CutOffError
-
-NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+from webapp.storage import is_disk_full
 
 
 def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
@@ -46,10 +43,11 @@ def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
 
 def server_error(request: HttpRequest) -> HttpResponse:
     error = sys.exception()
-    if isinstance(error, OSError) and error.errno in NO_ROOM:
-        return _answer(request, 507, "The server's disk is full", str(StorageError(error)))
+    if is_disk_full(error):
+        advice = "The server's disk is full, so nothing of this request was stored. Free some space, then try again."
+        return _answer(request, 507, "The server's disk is full", advice)
     if isinstance(error, OperationalError | InterfaceError):
-        advice = "The database is down, busy or full. Nothing that was stored is lost. Try again in a minute."
+        advice = "The database is down or busy. Nothing that was stored is lost. Try again in a minute."
         return _answer(request, 503, "The database does not answer", advice)
     advice = "Faultline met an error of its own. Try again. If it stays, the server's log has the details."
     return _answer(request, 500, "Something went wrong", advice)
