@@ -11,6 +11,7 @@ from locator.arrays import Floats
 from locator.errors import InputError
 from locator.event import Event, RecordingEntry, Role
 from locator.formats.dates import NS_PER_S
+from locator.formats.names import base_name
 from locator.formats.supplement import supplemented
 from locator.line import Line
 from locator.record import Record
@@ -51,7 +52,7 @@ def prepare_one(index: int, entry: RecordingEntry, line: Line, recording: Record
         record = _record(index, entry, line, supplemented(recording, entry.rate_hz, entry.start, entry.units))
     except InputError as error:
         raise InputError(f"{entry.file}: {error}") from error
-    name = (entry.member or entry.file).replace("\\", "/").rpartition("/")[2]
+    name = base_name(entry.member or entry.file)
     return replace(record, warnings=tuple(f"{entry.station} ({name}): {each}" for each in record.warnings))
 
 

@@ -78,22 +78,20 @@ def recording_of(format_name: str, columns: list[Column], rate_hz: float | None 
 
 
 def _timed(recording: Recording, time: Column) -> Recording:
+    resolution, stated_hz = _resolution(time.values), recording.rate_hz
     unit_s = seconds_per(time.unit) or seconds_per(time.name)
-    resolution = _resolution(time.values)
     timed = sampling.from_times(time.values, unit_s or 1.0, resolution)
-    if timed.rate_hz is None:
+    if (rate_hz := timed.rate_hz) is None:
         return recording
-    stated_hz = recording.rate_hz
     # A stated rate is exact where the times are rounded, and tells their unit where they have none.
-    if stated_hz and timed.times_s is None and (not unit_s or abs(stated_hz / timed.rate_hz - 1) < 0.01):
-        unit_s = unit_s or timed.rate_hz / stated_hz
-        timed = Sampling(stated_hz)
-    if not unit_s:
-        shown_s = unit_factor(recording.channels, timed.rate_hz, ANY_POWER_FREQUENCY_HZ)
+    if stated_hz and timed.times_s is None and (not unit_s or abs(stated_hz / rate_hz - 1) < 0.01):
+        unit_s, timed = unit_s or rate_hz / stated_hz, Sampling(stated_hz)
+    elif not unit_s:
+        shown_s = unit_factor(recording.channels, rate_hz, ANY_POWER_FREQUENCY_HZ)
         unit_s = next((each for each in TIME_UNIT_WORDS if math.isclose(each, shown_s)), 1.0)
         warning = (
             f"Its times ({time.name}) have no unit and were taken as {TIME_UNIT_WORDS[unit_s]}, "
-            f"which makes {timed.rate_hz / unit_s:,.6g} Hz. If that is wrong, give the rate."
+            f"which makes {rate_hz / unit_s:,.6g} Hz. If that is wrong, give the rate."
         )
         timed = sampling.from_times(time.values, unit_s, resolution)
         timed = replace(timed, warnings=(*timed.warnings, warning))

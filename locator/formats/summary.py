@@ -8,7 +8,7 @@ import numpy as np
 from locator.formats import read
 from locator.formats.dates import iso_time
 from locator.formats.disk import load_files
-from locator.formats.units import electrical_unit
+from locator.formats.units import electrical_unit, to_primary
 from locator.recording import Channel, Recording
 from locator.roles import Proposal, propose
 
@@ -46,7 +46,7 @@ def summarise(recording: Recording) -> dict[str, Any]:
 
 
 def _channel(channel: Channel, proposal: Proposal) -> dict[str, Any]:
-    values, unit = channel.values(), electrical_unit(channel.unit)
+    values = channel.values()
     missing = int(np.isnan(values).sum())
     homes = (
         (role, circuit)
@@ -64,7 +64,7 @@ def _channel(channel: Channel, proposal: Proposal) -> dict[str, Any]:
         "min": float(np.nanmin(values)) if missing < len(values) else None,
         "max": float(np.nanmax(values)) if missing < len(values) else None,
         "missing": missing,
-        "to_primary": unit.factor * (channel.ratio or 1.0) if unit else None,
+        "to_primary": to_primary(channel) if electrical_unit(channel.unit) else None,
     }
 
 

@@ -5,6 +5,8 @@ import unicodedata
 from dataclasses import dataclass
 from typing import Literal
 
+from locator.recording import Channel
+
 Quantity = Literal["V", "I"]
 
 VOLTS = r"v|volts?|voltios?|в|(?<=[kк])b|вольт|伏特?"
@@ -52,6 +54,12 @@ def electrical_unit(text: str) -> Unit | None:
         return Unit("V", 1e6)
     factor = next((factor for factor, names in PREFIXES.items() if match["prefix"].lower() in names), 1.0)
     return Unit("V" if match["volts"] else "I", factor)
+
+
+def to_primary(channel: Channel) -> float:
+    """From the channel's values to primary volts or amperes. An unknown unit or ratio counts as 1."""
+    unit = electrical_unit(channel.unit)
+    return (unit.factor if unit else 1.0) * (channel.ratio or 1.0)
 
 
 def primary_per_secondary_unit(text: str) -> float:

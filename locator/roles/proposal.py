@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from locator.arrays import Floats
-from locator.formats.units import electrical_unit
+from locator.formats.units import to_primary
 from locator.recording import Channel, Recording
 from locator.roles.circuits import Circuit, Kind, circuits_of
 from locator.roles.labels import WORD_END, WORD_START, capitals
@@ -137,8 +137,7 @@ def _description(circuit: Circuit, by_name: Mapping[str, Channel]) -> str:
 
 def _primary(channel: Channel) -> Floats:
     """The channel's values, with lost ones as zero."""
-    unit = electrical_unit(channel.unit)
-    return np.nan_to_num(channel.values()) * (unit.factor if unit else 1.0) * (channel.ratio or 1.0)
+    return np.nan_to_num(channel.values()) * to_primary(channel)
 
 
 def _swing(channel: Channel) -> float:

@@ -7,7 +7,7 @@ import numpy as np
 
 from locator.errors import InputError
 from locator.event import Role
-from locator.formats.units import electrical_unit
+from locator.formats.units import electrical_unit, to_primary
 from locator.line import System
 from locator.recording import Channel, Recording
 from locator.roles.labels import capitals
@@ -68,10 +68,7 @@ def _listed(recording: Recording) -> str:
 
 
 def _factor(role: Role, channel: Channel) -> float:
-    if role[0] == "W":
-        return 1.0
-    unit = electrical_unit(channel.unit)
-    return (unit.factor if unit else 1.0) * (channel.ratio or 1.0)
+    return 1.0 if role[0] == "W" else to_primary(channel)
 
 
 def _scale_warnings(terms: Mapping[Role, tuple[Term, ...]]) -> list[str]:

@@ -208,7 +208,7 @@ def _segments(lines: list[str]) -> tuple[tuple[Segment, ...], int]:
     lasts = [last for _, last in stated]
     if lasts != sorted(lasts) and min(lasts) > 0:  # each line counts its own samples
         stated = [(rate_hz, last) for (rate_hz, _), last in zip(stated, accumulate(lasts), strict=True)]
-    declared = max((last for _, last in stated), default=0)
+    declared = max([0, *(last for _, last in stated)])
     limits.check_count(declared, limits.MOST_SAMPLES, "samples declared")
     segments: list[Segment] = []
     for rate_hz, last in stated:

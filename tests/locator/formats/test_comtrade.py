@@ -192,6 +192,10 @@ def test_a_long_line_of_rates_is_no_date(line):
     assert (found["rate_hz"], found["start"]) == (1e7, "2024-03-02T10:20:30.500000")
 
 
+def test_a_negative_count_of_samples_leaves_the_count_to_the_dat():
+    assert values(recording(cfg(rates=["1000,-1e30"], data_type="BINARY"), dat(data_type="BINARY")), "IA") == IA
+
+
 def test_a_blank_trigger_date_is_no_trigger():
     assert recording(cfg(trigger="01/01/1970,00:00:00.000000")).trigger_s is None
 
