@@ -1,5 +1,6 @@
 """`faultline serve` as one engineer meets it."""
 
+import json
 import os
 import re
 import signal
@@ -30,6 +31,16 @@ def test_a_first_start_prints_a_share_link_to_a_finished_demo_report(store):
     assert "plotly.js" in fetch(f"{store.client.url}/static/plotly/plotly.min.js").text[:200]
     demos = store.client.read("analyses/")["results"]
     assert {store.client.finished(demo["id"])["state"] for demo in demos} == {"done"}
+
+
+def test_a_storage_that_cannot_be_written_is_named_in_one_line(tmp_path):
+    (tmp_path / "volume").write_text("a file, where a folder should be")
+    storage = {"BACKEND": "webapp.storage.DurableStorage", "OPTIONS": {"location": str(tmp_path / "volume")}}
+    with deployed(tmp_path) as deployment:
+        refused = deployment.run("serve", "--port", "0", FAULTLINE_STORAGE=json.dumps(storage))
+
+    assert refused.returncode == 1
+    assert re.fullmatch(r"No file can be stored .*FAULTLINE_STORAGE.\n", refused.stderr)
 
 
 def test_it_listens_on_loopback_alone_and_shows_a_stranger_nothing(store):

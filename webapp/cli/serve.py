@@ -12,6 +12,7 @@ from django.conf import settings
 from django.core.management import call_command
 from django.db import connection
 
+from locator.errors import InputError
 from webapp import __version__
 from webapp.accounts.links import new_sign_in_path
 from webapp.analyses.models import Analysis, State
@@ -19,6 +20,7 @@ from webapp.analyses.supervisor import Supervisor
 from webapp.cli import address
 from webapp.cli.store import is_migrated, stop_request
 from webapp.events.demos import load_demos
+from webapp.events.storage import StorageError
 from webapp.operations.web_server import serving
 from webapp.reports.models import ShareLink
 
@@ -27,6 +29,7 @@ def run(options: Namespace) -> int:
     listener = address.listen(options.host, options.port)
     if not is_migrated():
         call_command("migrate", interactive=False, verbosity=0)
+    demo_link = None if options.no_demo else _demo_link()
 
     host = address.host_name(listener, options.host)
     own_url = f"http://{host}:{listener.getsockname()[1]}"
@@ -44,23 +47,32 @@ def run(options: Namespace) -> int:
             print("Other machines can reach it, and nothing is encrypted. docs/server.md shows how to add TLS.")
         print(f"Sign in with this link, which works once: {url}{new_sign_in_path()}")
         print("Press Ctrl-C to stop.")
-        threading.Thread(target=_welcome, args=[url, options], daemon=True).start()
+        if not options.no_browser and _has_screen():
+            # A link of its own, so that the printed one stays unspent.
+            threading.Thread(target=webbrowser.open, args=[url + new_sign_in_path()], daemon=True).start()
+        if demo_link:
+            threading.Thread(target=_print_when_ready, args=[demo_link, url], daemon=True).start()
         Supervisor(options.workers).run(stop)
     return 0
 
 
-def _welcome(url: str, options: Namespace) -> None:
-    demos = [] if options.no_demo else load_demos()
-    if not options.no_browser and _has_screen():
-        # A link of its own, so that the printed one stays unspent.
-        threading.Thread(target=webbrowser.open, args=[url + new_sign_in_path()], daemon=True).start()
-    if demos:
-        link = ShareLink.objects.create(analysis=demos[0])
-        pending = Analysis.objects.filter(pk=demos[0].pk, state__in=[State.QUEUED, State.RUNNING])
-        while options.workers and pending.exists():
-            time.sleep(0.2)
-        print(f"A report on a simulated fault, which needs no sign-in: {url}{link.get_absolute_url()}")
+def _demo_link() -> ShareLink | None:
+    """Fill an empty store with the demo events, and share the first."""
+    try:
+        demos = load_demos()
+    except StorageError as error:
+        raise InputError(
+            f"No file can be stored ({error.__cause__}). Check the disk, FAULTLINE_HOME and FAULTLINE_STORAGE."
+        ) from error
+    return ShareLink.objects.create(analysis=demos[0]) if demos else None
+
+
+def _print_when_ready(link: ShareLink, url: str) -> None:
+    pending = Analysis.objects.filter(pk=link.analysis_id, state__in=[State.QUEUED, State.RUNNING])
+    while pending.exists():
+        time.sleep(0.2)
     connection.close()
+    print(f"A report on a simulated fault, which needs no sign-in: {url}{link.get_absolute_url()}")
 
 
 def _has_screen() -> bool:
