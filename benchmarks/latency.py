@@ -11,10 +11,11 @@ import locator
 from locator.line import Line
 from locator.simulation import Fault, Recorder, simulate
 from tests.support.deployment import Client, each_setup
-from tests.support.samples import FAULT_KM, LINE
+from tests.support.samples import FAULT_KM, LINE, recorded_event
 
-RECORDER = Recorder(rate_hz=10e6, before_ms=95, after_ms=5)
-ROUNDS = 3
+# As long as a wave recorder's usual record, and twenty times that.
+RECORDERS = [Recorder(rate_hz=10e6, before_ms=2, after_ms=3), Recorder(rate_hz=10e6, before_ms=95, after_ms=5)]
+ROUNDS = 5
 
 
 class Body(io.BytesIO):
@@ -26,20 +27,27 @@ class Body(io.BytesIO):
 
 
 def run() -> None:
-    pairs = [simulate(Line.parse(LINE), Fault(km=FAULT_KM), [RECORDER], seed=seed) for seed in range(ROUNDS + 1)]
-    print(f"A pair of 10 MHz records, 1,000,000 samples of 6 channels each; the median of {ROUNDS} after a first")
+    line = Line.parse(LINE)
+    print(f"A pair of 10 MHz records of 6 channels; the median of {ROUNDS}; target: at most 1 s more")
     for setup, store in each_setup():
-        alone_s, served_s = [], []
+        print(setup)
         with store() as deployment:
             client = deployment.serve("--no-demo")
-            for event, files in pairs:
-                served_s.append(_upload_to_report_s(client, event.dump(), files))
-                began = time.perf_counter()
-                locator.locate(event, files)
-                alone_s.append(time.perf_counter() - began)
-        alone, served = median(alone_s[1:]), median(served_s[1:])
-        print(f"  {setup}: locate alone {alone:.2f} s, upload to report {served:.2f} s", end=": ")
-        print(f"{served / alone:.2f} times, {served - alone:.2f} s more (target 1 s)")
+            client.finished(client.analyse(*recorded_event()))  # the worker has started
+            for recorder in RECORDERS:
+                pairs = (simulate(line, Fault(km=FAULT_KM), [recorder], seed=seed) for seed in range(ROUNDS))
+                times_s = [(_locate_s(*pair), _upload_to_report_s(client, pair[0].dump(), pair[1])) for pair in pairs]
+                alone_s, served_s = map(median, zip(*times_s, strict=True))
+                print(
+                    f"  {recorder.before_ms + recorder.after_ms:g} ms long: locate alone {alone_s:.2f} s, "
+                    f"upload to report {served_s:.2f} s, which is {served_s - alone_s:.2f} s more"
+                )
+
+
+def _locate_s(event: locator.Event, files: dict[str, bytes]) -> float:
+    began = time.perf_counter()
+    locator.locate(event, files)
+    return time.perf_counter() - began
 
 
 def _upload_to_report_s(client: Client, event: dict, files: dict[str, bytes]) -> float:
