@@ -2,11 +2,13 @@
 
 from typing import Any, Self
 
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError
 
 from locator.errors import InputError
 
 MOST_ERRORS_SHOWN = 5
+# For a field that takes one of a few words, which people also type with capitals.
+ANY_CASE = BeforeValidator(lambda word: word.strip().lower() if isinstance(word, str) else word)
 
 
 class Document(BaseModel):
@@ -31,7 +33,11 @@ class Document(BaseModel):
 def describe(error: ValidationError) -> str:
     """One line that names the wrong fields."""
     faults = []
-    for fault in error.errors()[:MOST_ERRORS_SHOWN]:
+    errors = error.errors()
+    # A list whose only item is wrong is also reported as empty, which would mislead.
+    parents = {fault["loc"][:depth] for fault in errors for depth in range(len(fault["loc"]))}
+    errors = [fault for fault in errors if fault["type"] != "too_short" or fault["loc"] not in parents]
+    for fault in errors[:MOST_ERRORS_SHOWN]:
         field = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in fault["loc"]).lstrip(".")
         reason = fault["msg"].removeprefix("Value error, ")
         if fault["type"] == "extra_forbidden":

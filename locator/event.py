@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from locator.document import Document
+from locator.document import ANY_CASE, Document
 from locator.line import Line, Name, NotNegative
 
 Role = Literal["VA", "VB", "VC", "IA", "IB", "IC", "V+", "V-", "I+", "I-", "WA", "WB", "WC"]
@@ -78,7 +78,7 @@ class Settings(Document):
 class Event(Document):
     version: Literal[1] = 1
     line: Line
-    kind: EventKind = "fault"
+    kind: Annotated[EventKind, ANY_CASE] = "fault"
     severed: bool = False
     recordings: tuple[RecordingEntry, ...] = Field((), max_length=200)
     arrivals: tuple[Arrivals, ...] = Field((), max_length=200)

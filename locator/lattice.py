@@ -62,7 +62,7 @@ def rays(line: Line, fault_km: float, until_us: float) -> list[Ray]:
 def legs(
     route: Route, nodes_km: Sequence[float], fault: int, stretches_us: Sequence[float], until_us: float
 ) -> Iterator[Leg]:
-    """Follow the waves from node `fault`, the most powerful first. Power, because a cable's waves are low in voltage."""
+    """Follow the waves from node `fault`, the most powerful first: a cable's are strong, though low in voltage."""
     surge_ohm = [USUAL_SURGE_OHM[route.line.sections[route.section_index(km)].kind] for km in nodes_km[:-1]]
     # The two waves that were never reflected go first however faint, since they are every station's first front.
     waiting = [(False, -1.0, 0.0, fault, step, 1.0, (0,) * len(stretches_us)) for step in (-1, 1)]

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from locator.document import Document
+from locator.document import ANY_CASE, Document
 
 LIGHT_KM_PER_MS = 299.792458
 # Stated velocities are often rounded up to 300 km/ms, and a deliberately loose one may lie a little higher.
@@ -33,7 +33,7 @@ class Section(Document):
     """A stretch of uniform line. Digit 1 marks positive-sequence data and 0 zero-sequence data."""
 
     name: OptionalName = ""
-    kind: SectionKind
+    kind: Annotated[SectionKind, ANY_CASE]
     length_km: float = Field(ge=0.001, le=10_000)
     velocity_km_per_ms: float | None = Field(None, ge=10, le=FASTEST_STATED_KM_PER_MS)
     r1_ohm_per_km: NotNegative | None = None
@@ -108,7 +108,7 @@ class Line(Document):
 
     version: Literal[1] = 1
     name: Name = "Line"
-    system: System = "ac3"
+    system: Annotated[System, ANY_CASE] = "ac3"
     frequency_hz: float | None = Field(None, ge=0, le=1000)
     voltage_kv: Positive | None = None
     sections: tuple[Section, ...] = Field(min_length=1, max_length=200)

@@ -7,6 +7,7 @@ from itertools import combinations
 import numpy as np
 
 from locator.analysis import Analysis, MethodWork, Workings
+from locator.arrays import Floats
 from locator.errors import InputError
 from locator.event import Event
 from locator.evidence import Evidence
@@ -71,6 +72,6 @@ def _refuse_copies(records: Sequence[Record]) -> None:
             )
 
 
-def _same(one: np.ndarray, other: np.ndarray) -> bool:
+def _same(one: Floats, other: Floats) -> bool:
     # A sparse look first, since two real records differ almost at once.
     return np.array_equal(one[::997], other[::997]) and np.array_equal(one, other)

@@ -15,6 +15,8 @@ USUAL_VELOCITY_KM_PER_MS: dict[SectionKind, float] = {"overhead": 295.0, "cable"
 USUAL_VELOCITY_PERCENT: dict[SectionKind, float] = {"overhead": 1.0, "cable": 13.0}
 STATED_VELOCITY_PERCENT = 0.3
 USUAL_SURGE_OHM: dict[SectionKind, float] = {"overhead": 330.0, "cable": 35.0}
+# Within this share of a section from its end, a place is better known than the section's length.
+LANDMARK_SHARE = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,8 +77,12 @@ class Route:
 
     def place(self, time_us: float, sigma_us: float, probability: float = 1.0) -> Place:
         """The place at τ = `time_us`. Its interval is lopsided where it crosses a joint."""
-        half_us = SIGMAS_95 * sigma_us
         time_us = float(np.clip(time_us, 0, self.travel_us))
+        index = self.section_index(self.km(time_us))
+        start_us, end_us = self.joints_us[index : index + 2]
+        # A crew's kilometres are the route's and a wave's are the conductor's. Only at a joint are they surely one.
+        unmarked_us = min(end_us - start_us, min(time_us - start_us, end_us - time_us) / LANDMARK_SHARE)
+        half_us = SIGMAS_95 * float(np.hypot(sigma_us, self.length_sigma * unmarked_us))
         return Place(self.km(time_us), (self.km(time_us - half_us), self.km(time_us + half_us)), probability)
 
     def section_times_us(self, from_km: float, to_km: float) -> Floats:

@@ -10,7 +10,7 @@ mixed line. Polarity tells the fault's echo from the far end's, and so tells x f
 
 from locator.evidence import Evidence
 from locator.findings import Estimate, Skipped
-from locator.methods.wave_exhibits import echo_chart, readings_table
+from locator.methods.wave_exhibits import doubt_notes, echo_chart, readings_table
 from locator.methods.wave_needs import lacking_fronts
 from locator.signals.waves.readings import probabilities
 
@@ -35,6 +35,7 @@ def estimate(evidence: Evidence) -> Estimate | Skipped:
         rivals=tuple(places[1:]),
         set_by_user=any(arrival.set_by_user and arrival.stated_echo for arrival in ends),
         echoes_us=tuple(mark for arrival in ends for mark in arrival.marks(best.main_echo(arrival.name))),
+        notes=doubt_notes(chances),
         exhibits=(
             readings_table(route, waves.readings, chances, "Ranked by the delays and polarities at both ends."),
             echo_chart(ends[0], best, "first"),

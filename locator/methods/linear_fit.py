@@ -162,7 +162,7 @@ def _residuals(route: Route, origin: Origin, fit: Fit, before: int) -> Table:
             side,
             f"{km_per_us * route.time_us(s.at_km):.3f}",
             f"{s.time_us - origin.instant_us:.2f}",
-            f"{late:+.2f}",
+            f"{late:+z.2f}",
         )
         for s, late, side in entries
     ]

@@ -12,9 +12,10 @@ import numpy as np
 
 from locator.evidence import Evidence
 from locator.findings import Estimate, Place, Skipped
-from locator.methods.wave_exhibits import echo_chart, readings_table
+from locator.methods.wave_exhibits import doubt_notes, echo_chart, readings_table
 from locator.methods.wave_needs import lacking_fronts
 from locator.signals.waves.arrivals import Arrival
+from locator.signals.waves.diagnosis import SURE
 from locator.signals.waves.readings import NO_ECHO_ODDS, Reading, probabilities, read_echoes
 from locator.verdict.weighing import likelihood, voices
 
@@ -44,6 +45,8 @@ def estimate(evidence: Evidence) -> Estimate | Skipped:
     if best is None or best.chances[0] < LEAST_PROBABILITY:
         advice = "Add the other end's record or a relay's, or set the echo's pick by hand."
         return Skipped("found no echo that marks a place on the line", advice if len(ends) == 1 else None)
+    if len(ends) > 1 and best.chances[0] < SURE:
+        return Skipped("found that neither end's echoes alone decide between several places")
     caption = f"Ranked by the delays and polarities at {best.arrival.name}"
     caption += ", and by the phasors' interval." if phasors else "."
     return Estimate(
@@ -53,6 +56,7 @@ def estimate(evidence: Evidence) -> Estimate | Skipped:
         rivals=tuple(best.places[1:]),
         set_by_user=best.arrival.set_by_user and (len(ends) == 1 or best.arrival.stated_echo is not None),
         echoes_us=best.arrival.marks(best.readings[0].main_echo(best.arrival.name)),
+        notes=doubt_notes(best.chances),
         exhibits=(
             readings_table(evidence.route, best.readings, best.chances, caption),
             echo_chart(best.arrival, best.readings[0], "first"),

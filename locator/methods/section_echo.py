@@ -16,7 +16,7 @@ import numpy as np
 from locator.evidence import Evidence
 from locator.exhibits import Table
 from locator.findings import Estimate, Skipped
-from locator.methods.wave_exhibits import facts
+from locator.methods.wave_exhibits import facts, hold_rows
 from locator.methods.wave_needs import timed_origin
 from locator.route import Route
 from locator.signals.waves.clocks import Stamp
@@ -80,7 +80,7 @@ def estimate(evidence: Evidence) -> Estimate | Skipped:
         return Skipped(f"found the fault between {left.name} and {right.name}, but no echo from it", exhibits=tables)
 
     outward = 1 if trip.measures is left else -1
-    tau_us = route.time_us(trip.measures.at_km) + outward * trip.echo.delay_us / 2
+    tau_us = route.time_us(trip.measures.at_km) + outward * trip.travel_us / 2
     data_sigma_us = route.data_sigma_us((trip.measures.at_km, route.km(tau_us), 1))
     place = route.place(tau_us, float(np.hypot(trip.echo.sigma_us / 2, data_sigma_us)), trip.probability)
     exhibits = (*tables, _echo_table(route, left, right, trip, place.distance_km))
@@ -128,6 +128,7 @@ def _echo_table(route: Route, left: Stamp, right: Stamp, trip: RoundTrip, distan
         ("Half", f"nearer {left.name if left.time_us <= right.time_us else right.name}"),
         ("Echo used", f"at {trip.seen_at.name}, from {source}"),
         ("t₂ − t₁", f"{trip.echo.delay_us:.2f} µs"),
+        *hold_rows(trip),
         (f"Distance from {trip.measures.name}", f"{abs(distance_km - trip.measures.at_km):.3f} km"),
     ]
     return facts("The half and the echo", rows)

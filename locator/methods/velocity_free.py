@@ -14,7 +14,7 @@ import numpy as np
 from locator.evidence import Evidence
 from locator.exhibits import Chart, Guide, Series, Table, points
 from locator.findings import Estimate, Skipped
-from locator.methods.wave_exhibits import facts
+from locator.methods.wave_exhibits import facts, hold_rows
 from locator.methods.wave_needs import timed_origin
 from locator.route import Route
 from locator.signals.waves.clocks import Stamp
@@ -53,7 +53,7 @@ def estimate(evidence: Evidence) -> Estimate | Skipped:
         return Skipped(f"found the echo at {trip.seen_at.name} outside the gate's window", exhibits=charts)
 
     near, other = (first, last) if trip.measures is first else (last, first)
-    lead_us, echo_us = other.time_us - near.time_us, trip.echo.delay_us
+    lead_us, echo_us = other.time_us - near.time_us, trip.travel_us
     stated_us = route.time_us(other.at_km) - route.time_us(near.at_km)
     if abs((echo_us + lead_us) / abs(stated_us) - 1) > MOST_VELOCITY_CHANGE:
         return Skipped("found that the four fronts imply an impossible velocity", exhibits=charts)
@@ -93,6 +93,7 @@ def _fronts_table(route: Route, origin: Origin, trip: RoundTrip, travel_us: floa
         (f"t₂, first front at {last.name}", f"{last.time_us - instant_us:.2f} µs"),
         (f"t₃, second front at {first.name}", _second_front(first, trip, instant_us)),
         (f"t₄, second front at {last.name}", _second_front(last, trip, instant_us)),
+        *hold_rows(trip),
         ("Implied mean velocity", f"{1e3 * apart_km / travel_us:.2f} km/ms"),
         ("Mean velocity in the line's data", f"{1e3 * apart_km / stated_us:.2f} km/ms"),
         ("Velocity-free distance", f"{km:.3f} km"),
@@ -109,7 +110,7 @@ def _gate_chart(gate_: Gate) -> Chart:
     return Chart(
         title=f"Derivative gate at {gate_.station}",
         caption=(
-            f"|y(i+n) − y(i)|/(nT) with n = {gate_.samples}. The threshold is {gate_.threshold_per_s / per_unit:,.1f} {unit}, "
+            f"|y(i+n) − y(i)|/(nT) with n = {gate_.samples}. The threshold is {gate_.threshold_per_s / per_unit:.1f} {unit}, "
             f"and the window reaches {gate_.window_us:.0f} µs each way."
         ),
         x_title="Time after the first front (µs)",

@@ -7,7 +7,9 @@ import numpy as np
 from locator.exhibits import Chart, Guide, Series, Table, Tone, points
 from locator.route import Route
 from locator.signals.waves.arrivals import Arrival
+from locator.signals.waves.diagnosis import SURE
 from locator.signals.waves.readings import Reading
+from locator.signals.waves.round_trip import RoundTrip
 
 READINGS_SHOWN = 6
 WAY_LABELS = {"fault": "Echo from the fault", "beyond": "Echo from beyond it"}
@@ -15,6 +17,18 @@ WAY_LABELS = {"fault": "Echo from the fault", "beyond": "Echo from beyond it"}
 
 def facts(title: str, rows: Sequence[tuple[str, str]], caption: str = "") -> Table:
     return Table(title=title, caption=caption, columns=("Quantity", "Value"), rows=tuple(rows))
+
+
+def hold_rows(trip: RoundTrip) -> list[tuple[str, str]]:
+    label = f"Taken off the echo's delay, since {trip.measures.name} reversed it"
+    return [(label, f"{trip.held_us:.1f} µs")] if trip.held_us else []
+
+
+def doubt_notes(chances: Sequence[float]) -> tuple[str, ...]:
+    """Says so where a method's row shows only the first of several places."""
+    if chances[0] >= SURE:
+        return ()
+    return (f"Not decisive: this is the likeliest of the places that the echoes allow, at {100 * chances[0]:.0f} %.",)
 
 
 def chance(probability: float) -> str:

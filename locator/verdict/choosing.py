@@ -18,6 +18,8 @@ LIKE_WIDTH = 3.0
 # Rivals within this stretch are one patrol, so one interval covers them: the larger of a share and a length.
 ONE_PATROL_SHARE = 0.01
 ONE_PATROL_KM = 0.3
+# An echo can be taken for its neighbour, and a first front cannot, so echoes' intervals count as this much wider.
+ECHO_HANDICAP = 1.3
 LEAST_LISTED = 0.02
 MOST_LISTED = 6
 
@@ -56,15 +58,19 @@ def candidates(weighed: Sequence[Weighed]) -> list[Place]:
 
 
 def sharpest(place: Place, estimates: Mapping[str, Estimate]) -> str | None:
-    """The narrowest estimate that is sure of this place and not wider than it. Agreement never shrinks an interval."""
-    sure = {
-        name: estimate.place
+    """The narrowest estimate that is sure of this place and about as narrow. Agreement never shrinks an interval."""
+    widths_km = {
+        name: estimate.place.half_width_km * (ECHO_HANDICAP if estimate.basis in ("echoes", "derived") else 1)
         for name, estimate in estimates.items()
         if estimate.place.distance_km == place.distance_km
-        or (estimate.basis != "echoes" and estimate.place.probability >= SURE and discord(place, estimate.place) <= 1)
+        or (
+            estimate.basis != "echoes"
+            and estimate.place.probability >= SURE
+            and discord(place, estimate.place) <= SAME_PLACE
+        )
     }
-    best = min(sure, key=lambda name: sure[name].half_width_km, default=None)
-    return best if best and sure[best].half_width_km <= place.half_width_km else None
+    best = min(widths_km, key=lambda name: widths_km[name], default=None)
+    return best if best and widths_km[best] <= ECHO_HANDICAP * place.half_width_km else None
 
 
 def widened(place: Place, other: Place, length_km: float) -> Place:

@@ -85,7 +85,7 @@ def _located(route: Route, place: Place, location: Location, titles: Mapping[str
     index = route.section_index(place.distance_km)
     reason = "Several nearby places fit, and the interval covers them."
     if location.source:
-        reason = f"The distance comes from the method “{titles[location.source]}”, whose interval is the narrowest that the rest bears out."
+        reason = f"The distance and its interval come from the method “{titles[location.source]}”."
     return {
         "status": "located",
         "reason": reason,

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import ndtr
 
-from locator.findings import SIGMAS_95, Estimate, Place
+from locator.findings import SIGMAS_95, Basis, Estimate, Place
 from locator.route import Route
 from locator.verdict.choosing import SAME_PLACE, STRAINED, SURE, candidates, sharpest, sure_place, widened
 from locator.verdict.weighing import discord, voices, weigh
@@ -75,7 +75,7 @@ def _with_users_choices(estimates: Mapping[str, Estimate]) -> dict[str, Estimate
     return counted
 
 
-def _mirrored(route: Route, place: Place, speaking: Mapping[str, Estimate]) -> Location | None:
+def _mirrored(route: Route, place: Place, speaking: Mapping[Basis, Estimate]) -> Location | None:
     """Waves and phasors that name each other's mirror image: one pair of records is swapped, and nothing says which."""
     phasors = speaking.get("phasors")
     waves = [each.place for basis, each in speaking.items() if basis != "phasors" and each.place.probability >= SURE]
@@ -94,9 +94,13 @@ def _mirrored(route: Route, place: Place, speaking: Mapping[str, Estimate]) -> L
     return Location(None, both, _cable_probability(route, both, 0.0), warnings=(warning,))
 
 
-def _conflicts(route: Route, speaking: Mapping[str, Estimate], place: Place | None) -> tuple[str, ...]:
+def _conflicts(route: Route, speaking: Mapping[Basis, Estimate], place: Place | None) -> tuple[str, ...]:
     """Names the kinds of evidence that are each sure, but not of the same place."""
-    words = {"clocks": "the first fronts' times give", "echoes": "the echoes give", "phasors": "the phasors give"}
+    words: dict[Basis, str] = {
+        "clocks": "the first fronts' times give",
+        "echoes": "the echoes give",
+        "phasors": "the phasors give",
+    }
     sure = {
         basis: speaking[basis].place
         for basis in words

@@ -11,7 +11,7 @@ from locator.route import Route
 from locator.signals.waves.arrivals import Arrival
 from locator.signals.waves.direction import flow, from_behind
 from locator.signals.waves.fault_type import fault_type
-from locator.signals.waves.modes import conductors_of, line_modes
+from locator.signals.waves.modes import conductors_of
 from locator.signals.waves.origin import SLOWEST_SHARE, Origin
 from locator.signals.waves.readings import Reading, probabilities
 
@@ -126,7 +126,7 @@ def _passed_through(route: Route, origin: Origin, by_polarity: bool) -> Diagnosi
 def _steady(record: Record) -> bool:
     conductors = conductors_of(record)[0]
     stride = max(1, record.samples // STEADY_POINTS)
-    modes = line_modes(np.array([signal[::stride] for signal in conductors.signals])).T
+    modes = conductors.line_modes(np.array([signal[::stride] for signal in conductors.signals])).T
     angles = 2 * np.pi * record.frequency_hz * stride / record.rate_hz * np.arange(len(modes))
     course = np.column_stack([np.ones(len(modes)), np.cos(angles), np.sin(angles)])
     rest = modes - course @ np.linalg.lstsq(course, modes, rcond=None)[0]

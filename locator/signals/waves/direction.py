@@ -7,7 +7,7 @@ import numpy as np
 from locator.arrays import Floats
 from locator.route import Route
 from locator.signals.waves.arrivals import Arrival
-from locator.signals.waves.modes import Conductors, conductors_of, line_modes
+from locator.signals.waves.modes import Conductors, conductors_of
 from locator.signals.waves.picking import Picked
 
 # A front's polarity is taken over this long, by which its line modes have all arrived but its ringing has not turned it.
@@ -58,8 +58,8 @@ def _step(picked: Picked, conductors: Conductors) -> Floats:
     ahead = conductors.stretch(*picked.around_first(2 * span_us, -span_us / 2))
     during = conductors.stretch(*picked.around_first(0, span_us))
     if not ahead.size or not during.size:
-        return line_modes(np.zeros(len(conductors.roles)))
-    return line_modes(during.mean(1) - ahead.mean(1))
+        return conductors.line_modes(np.zeros(len(conductors.roles)))
+    return conductors.line_modes(during.mean(1) - ahead.mean(1))
 
 
 def _cosine(one: Floats, other: Floats) -> float:

@@ -8,7 +8,6 @@ from locator.arrays import Floats
 from locator.signals.waves.scales import Scale
 from locator.signals.waves.timing import Timing, time_front
 
-
 # In multiples of the noise's rms.
 USUAL_THRESHOLD = 5.0
 # What is smaller than this share of the burst is a precursor: a streamer before the flashover, or cross-talk.
@@ -19,9 +18,9 @@ CLEAR_SCALE = 40
 WORTH_BLURRING = 1.25
 # A front has peaked once its slope has dropped by this share and by three times the noise.
 PEAK_DROP = 0.1
-# Activity above this share of the front, just ahead of it, may be the true arrival.
+# Activity above this share of the front, just ahead of it, may be the true arrival, which lies anywhere in that foot.
 FOOT_SHARE = 0.1
-FOOT_DOUBT = 0.3
+FOOT_SHIFT = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,8 +51,9 @@ def first_front(
         rising = np.flatnonzero(slope.modulus[start + int(above[0]) :] >= USUAL_THRESHOLD * slope.noise)
         peak = peak_from(slope.modulus, start + int(above[0]) + int(rising[0]), slope.noise) if len(rising) else peak
     timing = time_front(slope.coefficients, peak, slope, slope.noise)
-    doubt = FOOT_DOUBT * _foot_samples(slope, timing)
-    return FirstFront(level, replace(timing, sigma=float(np.hypot(timing.sigma, doubt))), clarities[level])
+    foot = _foot_samples(slope, timing)
+    timing = replace(timing, at=timing.at - FOOT_SHIFT * foot, sigma=float(np.hypot(timing.sigma, foot / np.sqrt(12))))
+    return FirstFront(level, timing, clarities[level])
 
 
 def peak_from(size: Floats, index: int, noise: float) -> int:

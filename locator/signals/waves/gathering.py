@@ -99,7 +99,7 @@ def _settled(route: Route, tied: tuple[Origin, ...]) -> tuple[Origin, ...]:
 def _energisation(route: Route, waves: WaveEvidence, warnings: tuple[str, ...]) -> WaveEvidence:
     closing = min(waves.stamps, key=lambda stamp: stamp.time_us).arrival if waves.stamps else waves.arrivals[0]
     # An echo needs no clock, so it is the better measure.
-    velocity = from_open_end(route, closing) or (waves.origin and _passage_velocity(route, waves.origin))
+    velocity = from_open_end(route, closing) or (_passage_velocity(route, waves.origin) if waves.origin else None)
     reason = "The event is an energisation. " + (
         "Its wave measured the line's velocity."
         if velocity

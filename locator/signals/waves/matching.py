@@ -28,6 +28,8 @@ CLEAR_LIKENESS = 0.7
 # How often an end is a high impedance to a steep front, which reverses every echo from it: an AC line's trap or lone
 # transformer, or a DC line's smoothing reactor.
 HIGH_END_CHANCE: dict[System, float] = {"ac3": 0.03, "ac1": 0.03, "dc": 0.7}
+# Such an end must first charge its own few nanofarads through the line's surge impedance, which holds the echo up.
+HIGH_END_HOLD_US = 2.0
 # A front's time is sometimes off by a lobe of its ringing: this often, by this many times its stated doubt.
 # A bus's capacitance, or a fault that turns the wave into a slower mode, does the same by some microseconds.
 STRAY_SHARE = 0.25
@@ -58,6 +60,7 @@ class Trials:
     covariance: Floats
     log_odds: Floats
     polarity: Floats  # trials by paths: 1 where the echo should have the first front's polarity, else -1
+    held_us: Floats  # trials by paths: the part of the delay that is spent at the ends
     matched: Integers  # trials by paths: the index of the station's echo, or -1
 
     def best(self, count: int) -> "Trials":
@@ -68,6 +71,7 @@ class Trials:
             self.covariance[rows],
             self.log_odds[rows],
             self.polarity[rows],
+            self.held_us[rows],
             self.matched[rows],
         )
 
@@ -79,7 +83,7 @@ def try_places(route: Route, arrivals: Sequence[Arrival], paths: Paths) -> Trial
         return None
     seed_path, seed_echo, tau_us = (np.array(column) for column in zip(*seeds, strict=True))
     trials, seed = _start(route, paths, tau_us)
-    for path in np.unique(seed_path):
+    for path in map(int, np.unique(seed_path)):
         rows = np.flatnonzero(seed_path[seed] == path)
         arrival, echo = arrivals[paths.station[path]], seed_echo[seed[rows]]
         delays_us, sigmas_us, odds_us = _fronts(arrival, trials.polarity[rows, path])
@@ -126,8 +130,10 @@ def _start(route: Route, paths: Paths, tau_us: Floats) -> tuple[Trials, Integers
     holds = circumstances[circumstance]
     mean, covariance = _prior(route, paths, tau_us[seed], holds[:, 0])
     log_odds = np.log(np.where(holds, chances, 1 - chances)).sum(1)
-    polarity = np.sign(paths.amplitude) * (-1.0) ** (holds[:, 1:] @ paths.end_bounces.T)
-    return Trials(paths, mean, covariance, log_odds, polarity, np.full(polarity.shape, -1)), seed
+    reversals = holds[:, 1:] @ paths.end_bounces.T
+    polarity, held_us = np.sign(paths.amplitude) * (-1.0) ** reversals, HIGH_END_HOLD_US * reversals
+    mean[:, FIRST_PATH:] += held_us
+    return Trials(paths, mean, covariance, log_odds, polarity, held_us, np.full(polarity.shape, -1)), seed
 
 
 def _prior(route: Route, paths: Paths, tau_us: Floats, wrong_data: NDArray[np.bool_]) -> tuple[Floats, Floats]:

@@ -43,6 +43,10 @@ class Conductors:
         """Samples by conductor."""
         return np.array([signal[start:stop] for signal in self.signals])
 
+    def line_modes(self, by_conductor: Floats) -> Floats:
+        """Channels of unknown quantity are taken as they are: their gains and signs are unknown too, and they clip."""
+        return by_conductor if self.quantity == "wave" else _TO_LINE_MODES[len(by_conductor)] @ by_conductor
+
 
 def conductors_of(record: Record) -> list[Conductors]:
     """The record's quantities, the most trustworthy first."""
@@ -51,10 +55,6 @@ def conductors_of(record: Record) -> list[Conductors]:
         if roles := tuple(role for role in wanted if role in record.signals)[:3]:
             found.append(Conductors(quantity, roles, tuple(record.signals[role] for role in roles)))
     return found
-
-
-def line_modes(by_conductor: Floats) -> Floats:
-    return _TO_LINE_MODES[len(by_conductor)] @ by_conductor
 
 
 def modulus(by_mode: Floats) -> Floats:

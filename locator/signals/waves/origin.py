@@ -36,21 +36,19 @@ def origins(route: Route, stamps: Sequence[Stamp]) -> tuple[Origin, ...]:
     taus_us = np.array([route.time_us(stamp.at_km) for stamp in stamps])
     times_us = np.array([stamp.time_us for stamp in stamps])
     sigmas_us = np.array([stamp.sigma_us for stamp in stamps])
+    data_us = np.zeros((len(stamps), len(stamps)))
+    for a, b in combinations(range(len(stamps)), 2):
+        data_us[a, b] = data_us[b, a] = route.data_sigma_us((stamps[a].at_km, stamps[b].at_km, 1))
+    lag_sigmas_us = np.sqrt(sigmas_us[:, None] ** 2 + sigmas_us**2 + data_us**2)
+    slack_us = np.maximum(FITTING_SIGMAS * lag_sigmas_us, FITTING_US)
     trials = []
     for a, b in combinations(range(len(stamps)), 2):
         apart_us, lag_us = taus_us[b] - taus_us[a], times_us[a] - times_us[b]
-        pair_sigma_us = np.hypot(sigmas_us[a], sigmas_us[b])
-        data_sigma_us = route.data_sigma_us((stamps[a].at_km, stamps[b].at_km, 1))
-        reach_us = max(FITTING_SIGMAS * np.hypot(pair_sigma_us, data_sigma_us), FITTING_US)
-        if apart_us <= 0 or abs(lag_us) > max(apart_us + reach_us, SLOWEST_SHARE * apart_us):
+        if apart_us <= 0 or abs(lag_us) > max(apart_us + slack_us[a, b], SLOWEST_SHARE * apart_us):
             continue
         tau_us = np.clip((taus_us[a] + taus_us[b] + lag_us) / 2, taus_us[a], taus_us[b])
         late_us = _lateness(taus_us, times_us, tau_us, a, b)
-        anchors = np.where(taus_us < tau_us, a, b)
-        data_us = [route.data_sigma_us((s.at_km, stamps[k].at_km, 1)) for s, k in zip(stamps, anchors, strict=True)]
-        allowed_us = np.maximum(
-            FITTING_SIGMAS * np.linalg.norm([sigmas_us, sigmas_us[anchors], data_us], axis=0), FITTING_US
-        )
+        allowed_us = np.where(taus_us < tau_us, slack_us[a], slack_us[b])
         fits = np.abs(late_us) <= allowed_us
         trials.append((int(fits.sum()), -float(np.sum((late_us / allowed_us)[fits] ** 2)), tau_us, fits, late_us))
     trials.sort(key=lambda trial: trial[:2], reverse=True)

@@ -13,7 +13,6 @@ from locator.lattice import legs
 from locator.route import Route
 from locator.signals.waves.arrivals import Arrival
 
-
 MOST_LEGS = 500
 MOST_PATHS_A_STATION = 8
 # An echo weaker than this share of the first front is seldom found, so it says little either way.

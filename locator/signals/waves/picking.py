@@ -1,6 +1,6 @@
 """One fast record to its fronts."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,11 +9,11 @@ from locator.event import Settings
 from locator.record import Record
 from locator.signals.waves.burst import RINGING_US, burst_start
 from locator.signals.waves.echoes import Echo, echoes_after
-from locator.signals.waves.first_front import FirstFront, first_front, peak_from
-from locator.signals.waves.modes import Conductors, conductors_of, line_modes
+from locator.signals.waves.first_front import CLEAR_SCALE, FirstFront, first_front, peak_from
+from locator.signals.waves.modes import Conductors, conductors_of
 from locator.signals.waves.ringing import ringing_us
 from locator.signals.waves.scales import Scale, scales_of
-from locator.signals.waves.timing import Timing
+from locator.signals.waves.timing import Timing, time_front
 
 # Below this rate one sample is three kilometres of line or more, and phasors do better.
 SLOWEST_RATE_HZ = 50e3
@@ -27,6 +27,8 @@ SHORTEST_WATCH_US = 200.0
 MOST_WATCHED_SAMPLES = 400_000
 # A preferred quantity gives way to another only if its front is no clearer than this, in noise rms.
 CLEAR_ENOUGH = 15.0
+# A bus delays a current's front by less than this many of the front's own rises.
+BUS_DELAY_RISES = 2.0
 # A pick by eye is good to about a sample, and to no better than this.
 USER_SIGMA_US = 0.3
 
@@ -64,16 +66,36 @@ class Picked:
 
 def pick(record: Record, travel_us: float, settings: Settings) -> Picked | None:
     """The fronts in the record's most trustworthy quantity that shows any."""
-    if record.entry.picks_us and not 0 <= record.entry.picks_us[0] * record.rate_hz / 1e6 < record.samples - 1:
+    stated_us = record.entry.picks_us
+    if not all(0 <= time_us * record.rate_hz / 1e6 < record.samples - 1 for time_us in stated_us):
         raise InputError(f"The pick at {record.station.name} lies outside its recording. Move it or remove it.")
+    if len(stated_us) > 1 and stated_us[1] <= stated_us[0]:
+        raise InputError(f"The second pick at {record.station.name} is not after the first. Move one of them.")
     best = None
     for conductors in conductors_of(record):
         picked = _pick_in(record, conductors, travel_us, settings)
         if picked and (best is None or picked.first.clarity > 2 * best.first.clarity):
             best = picked
-        if best and (best.first.clarity >= CLEAR_ENOUGH or record.entry.picks_us):
+        if best and (best.first.clarity >= CLEAR_ENOUGH or stated_us):
             break
-    return best
+    return _sharpened(best, settings) if best and not stated_us else best
+
+
+def _sharpened(picked: Picked, settings: Settings) -> Picked:
+    """An inductive bus rounds the current's front off and leaves the voltage's sharp, so the earlier one is taken."""
+    record, timing = picked.record, picked.first.timing
+    voltages = [each for each in conductors_of(record) if each.quantity == "voltage"]
+    if picked.conductors.quantity != "current" or not voltages:
+        return picked
+    offset, stop = picked.around_first(max(RINGING_US, FEWEST_QUIET_SAMPLES / picked.per_us), GROWTH_US)
+    by_mode = voltages[0].line_modes(voltages[0].stretch(offset, stop))
+    at = picked.offset + timing.at - offset
+    slopes = scales_of(by_mode, record.rate_hz, int(at), "spline")
+    first = first_front(slopes, slopes, 0, by_mode.shape[1], settings.pick_threshold)
+    if first is None or first.clarity < CLEAR_SCALE or not 0 < at - first.timing.at <= BUS_DELAY_RISES * timing.rise:
+        return picked
+    earlier = replace(timing, at=timing.at - (at - first.timing.at))
+    return replace(picked, first=replace(picked.first, timing=earlier))
 
 
 def _pick_in(record: Record, conductors: Conductors, travel_us: float, settings: Settings) -> Picked | None:
@@ -83,7 +105,7 @@ def _pick_in(record: Record, conductors: Conductors, travel_us: float, settings:
         return None
     watched = min(round(max(WATCHED_TRAVELS * travel_us, SHORTEST_WATCH_US) * per_us), MOST_WATCHED_SAMPLES)
     offset = max(0, burst - min(max(round(QUIET_US * per_us), FEWEST_QUIET_SAMPLES), MOST_WATCHED_SAMPLES))
-    by_mode = line_modes(conductors.stretch(offset, burst + watched))
+    by_mode = conductors.line_modes(conductors.stretch(offset, burst + watched))
     burst -= offset
     if by_mode.shape[1] < FEWEST_QUIET_SAMPLES // 2:
         return None
@@ -96,12 +118,20 @@ def _pick_in(record: Record, conductors: Conductors, travel_us: float, settings:
     if first is None:
         return None
     blind_us = ringing_us(slopes[first.level], first.timing, per_us)
-    echoes = echoes_after(first, slopes, per_us, blind_us)
     if len(stated_us) > 1:
-        if stated_us[1] <= stated_us[0]:
-            raise InputError(f"The second pick at {record.station.name} is not after the first. Move one of them.")
-        echoes = (Echo(stated_us[1] - stated_us[0], np.sqrt(2) * first.timing.sigma / per_us),)
+        echoes: tuple[Echo, ...] = (Echo(stated_us[1] - stated_us[0], np.sqrt(2) * first.timing.sigma / per_us),)
+    else:
+        echoes = echoes_after(first, slopes, per_us, blind_us)
+    if len(stated_us) == 1:
+        echoes = _counted_from(first, slopes[first.level], echoes, per_us)
     return Picked(record, conductors, offset, scales, first, echoes, blind_us)
+
+
+def _counted_from(stated: FirstFront, scale: Scale, echoes: tuple[Echo, ...], per_us: float) -> tuple[Echo, ...]:
+    """Delays are measured from the front that the record shows, so they move with the user's own time for it."""
+    shown = time_front(scale.coefficients, stated.timing.peak, scale, scale.noise)
+    sooner_us = (shown.at - stated.timing.at) / per_us
+    return tuple(replace(echo, delay_us=echo.delay_us + sooner_us) for echo in echoes if echo.delay_us > -sooner_us)
 
 
 def _stated_front(at: float, slopes: list[Scale], found: FirstFront | None, per_us: float) -> FirstFront:

@@ -17,6 +17,9 @@ MOST_READINGS = 40
 TRIALS_KEPT_A_PIECE = 80
 # Trials closer than this many standard deviations are one place.
 SAME_PLACE_SIGMAS = 3.0
+# Every echo is flattened and delayed by the same line and buses, so this share of the best one's doubt
+# never averages out.
+SHARED_DOUBT = 0.8
 # Past this many sections the echoes are too many to tell apart.
 MOST_SECTIONS = 30
 
@@ -28,6 +31,7 @@ class Prediction:
     station: str
     way: Way
     delay_us: float
+    held_us: float  # the part of the delay that is spent at the line's ends
     polarity: float
     found: Echo | None
 
@@ -45,11 +49,12 @@ class Reading:
     stretch_sigma: float
     predictions: tuple[Prediction, ...]
 
-    def found(self, station: str, way: Way) -> Echo | None:
-        return next((each.found for each in self.predictions if (each.station, each.way) == (station, way)), None)
+    def predicted(self, station: str, way: Way) -> Prediction | None:
+        return next((each for each in self.predictions if (each.station, each.way) == (station, way)), None)
 
     def main_echo(self, station: str) -> Echo | None:
-        return self.found(station, "fault") or self.found(station, "beyond")
+        both = (self.predicted(station, "fault"), self.predicted(station, "beyond"))
+        return next((each.found for each in both if each and each.found), None)
 
 
 def read_echoes(
@@ -102,19 +107,18 @@ def _reading(trials: Trials, row: int, arrivals: Sequence[Arrival], placeless: f
         arrival, delay_us = arrivals[index], float(mean[FIRST_PATH + path])
         found = arrival.echoes[echo] if echo >= 0 else None
         if found or delay_us <= arrival.watched_us:
-            polarity = float(trials.polarity[row, path])
-            predictions.append(Prediction(arrival.name, paths.way(path), delay_us, polarity, found))
+            held_us, polarity = float(trials.held_us[row, path]), float(trials.polarity[row, path])
+            predictions.append(Prediction(arrival.name, paths.way(path), delay_us, held_us, polarity, found))
         if found and abs(paths.slopes[path]) == 2:
             timing_sigmas_us.append(found.sigma_us)
-    # Every echo is flattened and delayed by the same line and the same buses, so many are no surer than the best one.
-    least_us = min(timing_sigmas_us)
+    shared_us = SHARED_DOUBT * min(timing_sigmas_us)
     return Reading(
         tau_us=float(np.clip(mean[TAU], paths.nodes_us[0], paths.nodes_us[-1])),
-        sigma_us=float(np.hypot(sigmas[TAU], least_us / 2 * 0.8)),
+        sigma_us=float(np.hypot(sigmas[TAU], shared_us / 2)),
         odds=float(np.exp(trials.log_odds[row])) / placeless,
         lag_us=float(mean[LAG]),
-        lag_sigma_us=float(np.hypot(sigmas[LAG], least_us * 0.8)),
+        lag_sigma_us=float(np.hypot(sigmas[LAG], shared_us)),
         stretch=float(mean[STRETCH]),
-        stretch_sigma=float(np.hypot(sigmas[STRETCH], least_us / paths.nodes_us[-1] / 2)),
+        stretch_sigma=float(np.hypot(sigmas[STRETCH], shared_us / paths.nodes_us[-1] / 2)),
         predictions=tuple(predictions),
     )

@@ -22,6 +22,11 @@ class RoundTrip:
     seen_at: Stamp
     echo: Echo
     probability: float
+    held_us: float = 0.0  # the part of the echo's delay that is spent at the station
+
+    @property
+    def travel_us(self) -> float:
+        return self.echo.delay_us - self.held_us
 
     @property
     def set_by_user(self) -> bool:
@@ -51,6 +56,7 @@ def round_trip(
         (far, near, "beyond"),
     ]
     for measures, seen_at, way in ways:
-        if probability >= LEAST_PROBABILITY and (echo := best.found(seen_at.name, way)):
-            return RoundTrip(measures, seen_at, echo, probability)
+        path = best.predicted(seen_at.name, way)
+        if probability >= LEAST_PROBABILITY and path and path.found:
+            return RoundTrip(measures, seen_at, path.found, probability, path.held_us)
     return None

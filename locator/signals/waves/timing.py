@@ -7,12 +7,12 @@ taken on the way up, and the lead that the wavelet's own smoothing adds there is
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.interpolate import CubicSpline
+from scipy.ndimage import map_coordinates
 
 from locator.arrays import Floats
 from locator.signals.waves.scales import Scale
 
-
+# The share of its peak slope at which a front is timed.
 RISE_SHARE = 0.33
 # The spline wavelet's slope of a sharp step is close to a bell curve with this standard deviation, in spans.
 BELL_SPANS = 0.58
@@ -42,11 +42,10 @@ def time_front(coefficients: Floats, peak: int, scale: Scale, background: float)
     slope = step / height @ coefficients[:, start : peak + 2 * scale.span + 2]
     below = np.flatnonzero(slope[: peak - start] < RISE_SHARE * height)
     foot = max(0, int(below[-1]) - 2 * scale.span) if len(below) else 0
-    samples = np.arange(start + foot, start + len(slope))
-    if len(samples) < 4:
+    if len(slope) - foot < 4:
         return Timing(peak - 0.5, scale.span, 0.0, peak, step)
-    grid = np.arange(samples[0], min(peak + 1, samples[-1]), scale.span / STEPS_PER_SPAN)
-    curve = CubicSpline(samples, slope[foot:])(grid)
+    grid = np.arange(start + foot, min(peak + 1, start + len(slope) - 1), scale.span / STEPS_PER_SPAN)
+    curve = map_coordinates(slope, [grid - start], order=3, mode="mirror")
     near_peak = int(np.searchsorted(grid, peak - 1))
     top = min(near_peak, len(curve) - 1) + int(np.argmax(curve[min(near_peak, len(curve) - 1) :]))
     level = RISE_SHARE * curve[top]
