@@ -72,7 +72,7 @@ def estimate(evidence: Evidence) -> Estimate | Skipped:
     scatter = scatter_km(lambda deviates, km: _varied_ohm(span, loop, deviates, km).imag, root.km, span.length_km)
     profiles = evidence.earlier.get("two_ended_phasor")
     least_km = LEAST_WIDTH_RATIO * profiles.place.half_width_km if profiles else 0.0
-    half_km = np.maximum(np.hypot(np.sqrt(max(explanation.misfit, 1)) * np.array(scatter), others_km), least_km)
+    half_km = np.maximum(np.hypot(np.sqrt(max(explanation.match.misfit, 1)) * np.array(scatter), others_km), least_km)
     # A root is at least as far off as the place where the voltages from both ends really meet.
     half_km = np.maximum(half_km, (root.km - explanation.match.km) * np.array([1, -1]) + least_km / 2)
     found = limits.place(root.km, float(half_km[0]), float(half_km[1]), bounds_km)
@@ -186,9 +186,10 @@ def _reactance_curve(span: Span, loop: Complexes, found: Place) -> Chart:
     ohm = _loop_ohm(*span.carried(span.first.during, span.second.during, km), loop)
     return Chart(
         title="Im Z along the line",
-        caption="The impedance that a fault would need at each place. A real one has no reactance.",
+        caption="The impedance that a fault would need at each place. A real one has no reactance."
+        + figures.joints_note(span.line),
         x_title=figures.distance_title(span.line),
-        y_title="Impedance of the faulted loop (Ω)",
+        y_title="Im Z of the faulted loop (Ω)",
         series=(Series(name="Im Z", x=points(km), y=points(ohm.imag)),),
         guides=(Guide(axis="y", at=0), *figures.place_guides(span.line, found)),
     )

@@ -20,7 +20,7 @@ from locator.network.sequences import CLARKE
 from locator.signals.phasors import figures, limits
 from locator.signals.phasors.fault_type import loop_weights
 from locator.signals.phasors.one_ended import bounded, narrowest, warnings_of
-from locator.signals.phasors.reach import Sight
+from locator.signals.phasors.reach import Reach, Sight
 from locator.signals.phasors.terminal import Source
 
 TITLE = "Time-domain fit"
@@ -44,23 +44,21 @@ def estimate(evidence: Evidence) -> Estimate | Skipped:
     return narrowest(evidence.phasors.sights, _from_station)
 
 
-def _from_station(sight: Sight) -> Estimate | Skipped:
+def _from_station(sight: Sight, reach: Reach) -> Estimate | Skipped:
     terminal, source = sight.terminal, sight.terminal.source
     if source is None or terminal.before is None or source.waveform.cycle < FEWEST_PER_CYCLE:
         return Skipped(f"needs a record that begins before the fault, with {FEWEST_PER_CYCLE} samples a cycle or more")
-    phasor_km = sight.root_km()
-    if phasor_km is None:
-        return Skipped(f"finds no place ahead of {terminal.name} at which the fault is a resistance")
     load = _sinusoids(terminal.before, source)[1]
-    correction_km = phasor_km - _fit(sight, source, _sinusoids(terminal.during, source), load, source.during).km
+    correction_km = reach.root_km - _fit(sight, source, _sinusoids(terminal.during, source), load, source.during).km
     whole, *parts = (_fit(sight, source, source.waveform.values, load, span) for span in (source.during, *source.parts))
     km, windows_km = whole.km + correction_km, [part.km + correction_km for part in parts]
     spread_km = float(np.hypot(limits.spread_km(km, windows_km, sight.ahead_km), SIGMAS_95 * whole.sigma_km))
     # The fit measures its own noise, but a restored current or a ringing transformer errs in ways that it cannot see.
     unseen = terminal.saturated or terminal.station.voltage_transformer == "capacitive"
     quiet = sight if unseen else replace(sight, terminal=replace(terminal, during_noise=np.zeros((2, 3))))
-    below_km, above_km = quiet.scatter_km(phasor_km)
-    found = bounded(sight, km, (COARSENESS * below_km, COARSENESS * above_km), spread_km)
+    reach = quiet.reach or reach
+    moved = Reach(km, km + reach.km - reach.root_km, COARSENESS * reach.below_km, COARSENESS * reach.above_km)
+    found = bounded(sight, moved, spread_km)
     if isinstance(found, Skipped):
         return found
     return Estimate(
@@ -122,12 +120,12 @@ def _smoothed(phases: Floats, cycle: float) -> tuple[Floats, Floats]:
 def _voltages(sight: Sight, source: Source, fit: LoopFit) -> Chart:
     count = fit.measured.shape[-1]
     samples = (sum(source.during) - count) / 2 + np.arange(count)
-    time_ms = points([1e3 * source.waveform.seconds(sample) for sample in samples[:MOST_POINTS]])
+    time_ms = points([source.since_origin_ms(sample) for sample in samples[:MOST_POINTS]])
     measured, fitted = (points(volts[0, :MOST_POINTS] / 1e3) for volts in (fit.measured, fit.fitted))
     return Chart(
         title=f"The faulted loop's voltage at {sight.terminal.name}",
         caption="The recorded voltage, smoothed, and the one that the recorded current drives across the fitted line.",
-        x_title="Time from the record's first sample (ms)",
+        x_title=f"Time from {source.origin_name} (ms)",
         y_title="Voltage (kV)",
         series=(
             Series(name="Recorded", x=time_ms, y=measured, tone="muted"),

@@ -43,7 +43,7 @@ def estimate(evidence: Evidence) -> Estimate | Skipped:
     found = limits.place(match.km, *_half_widths_km(explanation, spread_km), bounds_km)
     if found is None:
         return Skipped(
-            f"finds that the voltage profiles do not meet between {span.first.name} and {span.second.name}",
+            f"finds that the voltage profiles do not meet between {span.names}",
             "Check the line's impedances and the instrument transformers' ratios.",
         )
     if limits.says_nothing(found, span.length_km):
@@ -56,16 +56,13 @@ def estimate(evidence: Evidence) -> Estimate | Skipped:
         found,
         "phasors",
         fault_type=fault_type,
-        fault_resistance_ohm=resistance_ohm(fault_type, *match.fault) if fault_type else None,
+        fault_resistance_ohm=resistance_ohm(fault_type, *match.fault) if fault_type and not span.rings else None,
         set_by_user=any(end.set_by_user for end in span.ends),
         notes=(
-            f"From {span.first.name} and {span.second.name}, which need no common clock.",
+            f"From {span.names}, which need no common clock.",
             f"The phasors fit the line with χ² = {match.chi_squared:.1f} for {match.freedom} degrees of freedom.",
         ),
-        warnings=(
-            *limits.plant_warnings(span.line, span.ends, earth=False),
-            *limits.unsteady_warning(spread_km, span.length_km),
-        ),
+        warnings=tuple(limits.plant_warnings(span.line, span.ends, earth=False)),
         exhibits=(_profiles(explanation, found), *figures.windows_table(span.first, match.km, windows_km)),
     )
 
@@ -74,7 +71,7 @@ def _half_widths_km(explanation: Explanation, spread_km: float) -> tuple[float, 
     """Below and above the answer. A poor fit widens both, and each rival explanation its own side."""
     span, match = explanation.span, explanation.match
     own_km = span.length_km * np.hypot(OWN_ERROR, UNEVEN_SHARE * Doubts.of(span.line).impedance)
-    fitted_km = SIGMAS_95 * np.hypot(match.sigma_km * np.sqrt(max(explanation.misfit, 1)), own_km)
+    fitted_km = SIGMAS_95 * np.hypot(match.sigma_km * np.sqrt(max(match.misfit, 1)), own_km)
     half_km = float(np.linalg.norm([fitted_km, spread_km, limits.tap_km(span.line, span.first.km, span.second.km)]))
     # The error is one of impedance, so it reaches further into a section that has less of it.
     ohm = np.concatenate([[0], np.cumsum(np.diff(span.chain.joints_km) * np.abs(span.chain.z[0, :, 0]))])
@@ -93,7 +90,8 @@ def _profiles(explanation: Explanation, found: Place) -> Chart:
     span = explanation.span
     km = np.linspace(span.first.km, span.second.km, figures.CURVE_POINTS)
     induced = span.has_prefault
-    states = span.carried(*(end.change if induced else end.during for end in span.ends), km)
+    first, second = (end.change if induced else end.during for end in span.ends)
+    states = span.carried(first, second, km)
     kilovolts = [np.linalg.norm(line_modes(state[:, 0]), axis=-1) / np.sqrt(2) / 1e3 for state in states]
     return Chart(
         title="Voltage profiles from both ends",
@@ -101,6 +99,7 @@ def _profiles(explanation: Explanation, found: Place) -> Chart:
             f"The {'voltage that the fault induces' if induced else 'voltage'} along the stated line, as each station "
             "gives it, in the positive and negative sequences together. Each profile is true as far as the fault. "
             "The answer also weighs the angles and the errors, so it may lie beside the crossing."
+            + figures.joints_note(span.line)
         ),
         x_title=figures.distance_title(span.line),
         y_title=f"{'Fault-induced voltage' if induced else 'Voltage'} (kV)",

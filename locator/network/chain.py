@@ -56,7 +56,7 @@ class Chain:
 
     def lengths_km(self, from_km: float, to_km: float) -> Floats:
         """How much of each section lies between two places."""
-        return np.diff(np.clip(self.joints_km, *sorted((from_km, to_km))))
+        return np.diff(np.clip(self.joints_km, min(from_km, to_km), max(from_km, to_km)))
 
     def series_ohm(self, from_km: float, to_km: float) -> complex:
         """The positive-sequence impedance between two places, in the first variant."""

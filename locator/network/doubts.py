@@ -1,7 +1,8 @@
 """How far the line's data and the instrument transformers may be off, and variants of them within that doubt."""
 
 import math
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -30,6 +31,8 @@ UNMEASURED_EARTH = 0.14
 # In a fault a varistor or a gap shunts a series capacitor, which leaves part of its reactance and adds resistance.
 PROTECTED_CAPACITOR = 0.15 - 0.6j
 PROTECTED_CAPACITOR_SIGMA = 0.15 + 0.3j
+# It may have been bypassed, wholly or in part, before the fault.
+IN_SERVICE, IN_SERVICE_SIGMA = 0.8, 0.4
 USUAL_COMPENSATION = 0.4
 
 
@@ -49,9 +52,9 @@ class Deviates:
         self.used += count
         return taken.reshape(-1, *shape)
 
-    def complex(self, sigma: complex | Complexes, *shape: int) -> Complexes:
+    def complex(self, sigma: complex, *shape: int) -> Complexes:
         """Errors whose real and imaginary parts have the real and imaginary parts of `sigma` as their deviations."""
-        return np.asarray(np.real(sigma) * self.real(*shape) + 1j * np.imag(sigma) * self.real(*shape), np.complex128)
+        return np.asarray(sigma.real * self.real(*shape) + 1j * sigma.imag * self.real(*shape), np.complex128)
 
 
 @dataclass(frozen=True)
@@ -66,8 +69,12 @@ class Doubts:
     impedance_angle_rad: float
     # Of a reactor that the line does not state, at each end, as a share of the line's charging.
     shunt: float = 0.0
+    # Of a load that the line does not state. One at each end stands for one at any place between.
+    tap_siemens: float = 0.0
+    # Common to the impedances of all sections and both sequences.
+    scale: float = 0.0
     # Series capacitors that lie between the voltage transformers: place, and ohms.
-    capacitors: tuple[tuple[float, float], ...] = field(default=())
+    capacitors: tuple[tuple[float, float], ...] = ()
 
     @classmethod
     def of(cls, line: Line) -> "Doubts":
@@ -87,10 +94,9 @@ class Doubts:
             impedance_angle_rad=impedance / 2,
         )
 
-    def widest(self, other: "Doubts") -> "Doubts":
-        names = [each.name for each in fields(self) if each.name != "capacitors"]
-        sigmas = {name: max(getattr(self, name), getattr(other, name)) for name in names}
-        return replace(self, capacitors=tuple(sorted({*self.capacitors, *other.capacitors})), **sigmas)
+    def at_least(self, **sigmas: float) -> "Doubts":
+        wider: dict[str, Any] = {name: max(getattr(self, name), sigma) for name, sigma in sigmas.items()}
+        return replace(self, **wider)
 
 
 def capacitor_ohm(chain: Chain, stated_ohm: float | None) -> float:
@@ -102,23 +108,26 @@ def vary(line: Line, chain: Chain, doubts: Doubts, deviates: Deviates) -> tuple[
     kinds = [int(section.kind == "cable") for section in line.sections]
     z_sigmas, y_sigmas = _sigmas(line, doubts)
     z_errors, y_errors = deviates.complex(1 + 1j, 2, 2)[:, kinds], deviates.real(2, 2)[:, kinds]
-    z = chain.z * np.exp(z_sigmas.real * z_errors.real + 1j * z_sigmas.imag * z_errors.imag)
+    scale = np.exp(doubts.scale * deviates.real(1, 1))
+    z = scale * chain.z * np.exp(z_sigmas.real * z_errors.real + 1j * z_sigmas.imag * z_errors.imag)
     y = chain.y * np.exp(y_sigmas * y_errors)
     skew_ohm = doubts.skew * np.where(kinds, CABLE_SKEW_SHARE, 1.0) * chain.z[0, :, 0].imag
-    skew = 1j * skew_ohm[:, None, None] * _skew_pattern(deviates)[:, kinds]
+    skew = 1j * (scale * skew_ohm[:, None])[..., None] * _skew_pattern(deviates)[:, kinds]
     reactors = [
         replace(lump, shunt_siemens=lump.shunt_siemens * (1 + REACTOR_RATING * doubts.skew * deviates.real(1)))
         for lump in chain.lumps
     ]
-    if doubts.shunt:
-        siemens = 1j * doubts.shunt * chain.charging_siemens(0, chain.length_km)
+    if doubts.shunt or doubts.tap_siemens:
+        reactor_siemens = doubts.shunt * chain.charging_siemens(0, chain.length_km)
+        sigma = complex(doubts.tap_siemens, math.hypot(reactor_siemens, doubts.tap_siemens / 2))
         none = np.zeros((1, 3), complex)
-        reactors += [Lump(km, siemens * deviates.real(1) * np.ones(2), none) for km in (0.0, chain.length_km)]
+        reactors += [Lump(km, deviates.complex(sigma, 1) * np.ones(2), none) for km in (0.0, chain.length_km)]
     before, during = list(reactors), list(reactors)
     for at_km, ohm in doubts.capacitors:
         no_shunt = np.zeros((1, 2), complex)
-        # It may have been bypassed, wholly or in part, before the fault.
-        before.append(Lump(at_km, no_shunt, -1j * ohm * (0.8 + 0.4 * deviates.real(1)) * np.ones(3)))
+        before.append(
+            Lump(at_km, no_shunt, -1j * ohm * (IN_SERVICE + IN_SERVICE_SIGMA * deviates.real(1)) * np.ones(3))
+        )
         protected = PROTECTED_CAPACITOR + deviates.complex(PROTECTED_CAPACITOR_SIGMA, 1)
         during.append(Lump(at_km, no_shunt, ohm * (protected + deviates.complex(PROTECTED_CAPACITOR_SIGMA / 2, 3))))
     varied = replace(chain, z=z, y=y, skew=skew)
@@ -157,4 +166,5 @@ def _skew_pattern(deviates: Deviates) -> Floats:
     own, mutual = (np.sqrt(1.5) * (e - e.mean(-1, keepdims=True)) for e in (deviates.real(2, 3), deviates.real(2, 3)))
     # Each mutual term is named after the phase that it leaves out.
     left_out = (-np.add.outer(np.arange(3), np.arange(3))) % 3
-    return np.where(np.eye(3, dtype=bool), SELF_SKEW * own[..., None], MUTUAL_SKEW * mutual[..., left_out])
+    pattern = np.where(np.eye(3, dtype=bool), SELF_SKEW * own[..., None], MUTUAL_SKEW * mutual[..., left_out])
+    return np.asarray(pattern, float)

@@ -25,6 +25,12 @@ def without_zero(phases: Complexes) -> Complexes:
     return np.asarray(phases - phases.mean(axis=-1, keepdims=True), complex)
 
 
+def without_positive(phases: Complexes, rotation: int) -> Complexes:
+    """All but the sequence that turns the grid's way."""
+    turning = BALANCED if rotation > 0 else BALANCED.conj()
+    return np.asarray(phases - (phases @ turning.conj())[..., None] / 3 * turning, complex)
+
+
 def size(phases: Complexes) -> float:
     """The root mean square of the phasors' magnitudes."""
     return float(np.sqrt(np.mean(np.abs(phases) ** 2)))

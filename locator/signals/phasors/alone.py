@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from locator.findings import Diagnosis, Skipped
+from locator.findings import Diagnosis
 from locator.line import Line
 from locator.network.chain import Chain
 from locator.network.doubts import Doubts
 from locator.result import FaultType
-from locator.signals.phasors.evidence import PhasorEvidence
+from locator.signals.phasors.evidence import PhasorEvidence, elsewhere, undecided
 from locator.signals.phasors.fault_type import type_at
 from locator.signals.phasors.reach import Sight, heading_of, source_ohm
 from locator.signals.phasors.roots import as_stated
@@ -23,11 +23,6 @@ OVERREACH_SHARE = 0.25
 RESISTANCE_SLACK = 0.1
 # A fault at an end may seem this share of the line outside it, and one on the bus this share inside.
 END_SHARE = 0.05
-
-
-def elsewhere(reason: str, fault_type: FaultType) -> PhasorEvidence:
-    why = Skipped("finds that the fault is not on this line")
-    return PhasorEvidence.without_location(Diagnosis("external", reason, fault_type), why)
 
 
 def diagnose_alone(line: Line, chain: Chain, doubts: Doubts, terminal: Terminal) -> PhasorEvidence:
@@ -64,9 +59,7 @@ def _finds_fault(sight: Sight, from_share: float = -END_SHARE) -> bool:
 
 
 def _unsure(warning: str, fault_type: FaultType | None) -> PhasorEvidence:
-    advice = f"{warning} Add the far end's record."
-    why = Skipped("cannot tell whether the fault is on this line", advice)
-    return PhasorEvidence.without_location(Diagnosis(fault_type=fault_type, warnings=(advice,)), why)
+    return undecided(f"{warning} Add the far end's record.", fault_type)
 
 
 def _seems_behind(sight: Sight) -> PhasorEvidence:
@@ -102,15 +95,15 @@ def _seems_behind(sight: Sight) -> PhasorEvidence:
 
 
 def _ahead(sight: Sight) -> PhasorEvidence:
-    terminal, km = sight.terminal, sight.root_km()
+    terminal, reach = sight.terminal, sight.reach
     unknown = PhasorEvidence(Diagnosis(fault_type=sight.fault_type), sights=(sight,))
-    if km is None or sight.lacks():
+    if reach is None or sight.lacks():
         return unknown
-    below, above = sight.scatter_km(km)
-    nearer, further = (below, above)[:: sight.heading]
+    km, (nearer, further) = reach.km, (reach.below_km, reach.above_km)[:: sight.heading]
     if sight.past_end_km(km) + further + sight.capacitor_km(km) < 0:
         reason = f"{terminal.name} sees the fault ahead of it, within the line's length."
         return replace(unknown, diagnosis=Diagnosis("internal", reason, sight.fault_type))
     if sight.past_end_km(km) - 1.5 * nearer > OVERREACH_SHARE * sight.ahead_km and not terminal.tripped:
         return elsewhere(f"{terminal.name} sees the fault ahead of it, well past the line's far end.", sight.fault_type)
-    return unknown
+    reason = f"{terminal.name} sees the fault ahead of it, but cannot rule out that it is past the far end."
+    return replace(unknown, diagnosis=replace(unknown.diagnosis, reason=reason))

@@ -6,17 +6,18 @@ from itertools import pairwise
 
 import numpy as np
 
+from locator.arrays import Complexes
 from locator.findings import Diagnosis, Skipped
 from locator.line import Line
 from locator.network.chain import Chain
 from locator.network.doubts import Doubts
-from locator.network.sequences import size
+from locator.network.sequences import PHASES, size
 from locator.result import FaultType
-from locator.signals.phasors.alone import diagnose_alone, elsewhere
-from locator.signals.phasors.disturbance import shows_fault, voltage_is_faulted
-from locator.signals.phasors.evidence import PhasorEvidence
+from locator.signals.phasors.alone import diagnose_alone
+from locator.signals.phasors.disturbance import is_unbalanced, neutral_is_displaced, shows_fault, voltage_is_faulted
+from locator.signals.phasors.evidence import PhasorEvidence, elsewhere, undecided
 from locator.signals.phasors.explaining import explain
-from locator.signals.phasors.fault_type import EARTH_SHARE_AT_STATION, type_at, type_of_current
+from locator.signals.phasors.fault_type import EARTH_SHARE_AT_STATION, SINGLES, type_at, type_of_current
 from locator.signals.phasors.pairing import THROUGH_SHARE, load_agrees
 from locator.signals.phasors.reach import Sight, heading_of
 from locator.signals.phasors.span import Span
@@ -33,6 +34,8 @@ CHARGING_SLACK = 0.8
 CLEAR_OF_NOISE = 4.0
 # A differential current below this share of the natural load is leakage or error.
 LEAST_FAULT_SHARE = 0.02
+# A broken conductor keeps only its charging current, and so loses more than this share of what it carried.
+BROKEN_SHARE = 0.3
 
 
 def diagnose(line: Line, chain: Chain, terminals: Sequence[Terminal]) -> PhasorEvidence:
@@ -47,13 +50,21 @@ def diagnose(line: Line, chain: Chain, terminals: Sequence[Terminal]) -> PhasorE
     standing = all(terminal.before is None for terminal in terminals)
     # Current that passes through is only unbalanced load, unless the voltage shows a fault too.
     if not faulted or (spans and standing and not any(voltage_is_faulted(end, line.voltage_kv) for end in terminals)):
-        return _no_fault(terminals)
-    if not spans:
-        return diagnose_alone(line, chain, doubts, terminals[0])
-    return _passing(spans)
+        return _no_fault(terminals) if spans else _no_fault_in_sight(terminals[0])
+    if spans:
+        evidence = next(filter(None, map(_broken, spans)), None) or _passing(spans)
+    else:
+        evidence = diagnose_alone(line, chain, doubts, terminals[0])
+    if evidence.diagnosis.scope != "internal" and neutral_is_displaced(terminals[0]):
+        return undecided(
+            "One phase is earthed in a grid whose neutral is not solidly earthed, so the currents hardly show where. "
+            "Add wave records, or the records of a second fault between phases.",
+            SINGLES[int(np.abs(terminals[0].during[0]).argmin())],
+        )
+    return evidence
 
 
-def _differential(span: Span) -> np.ndarray:
+def _differential(span: Span) -> Complexes:
     first, second = span.through()
     return np.asarray(first[1] - second[1])
 
@@ -100,32 +111,61 @@ def _no_fault(terminals: Sequence[Terminal]) -> PhasorEvidence:
     return PhasorEvidence.without_location(Diagnosis("no_fault", reason), Skipped("finds no fault in the phasors"))
 
 
+def _no_fault_in_sight(terminal: Terminal) -> PhasorEvidence:
+    """One station cannot tell a small fault current from unbalanced load, and a trip makes the fault the likelier."""
+    if not terminal.tripped or not is_unbalanced(terminal):
+        return _no_fault([terminal])
+    warning = (
+        f"The currents at {terminal.name} were unbalanced when the line was switched out, as in a fault through a "
+        "high resistance, such as a tree. Add the far end's record, which would show it."
+    )
+    return undecided(warning, reason="finds too little fault current to work from one end")
+
+
 def _internal(span: Span) -> PhasorEvidence:
     explanation = explain(span)
     span, match = explanation.span, explanation.match
-    names = f"{span.first.name} and {span.second.name}"
     if explanation.hopeless:
         warning = (
-            f"The phasors at {names} cannot be those of one fault on this line. Check that both records are of the "
-            "same event and this line, and check their channels; or leave one station out."
+            f"The phasors at {span.names} cannot be those of one fault on this line. Check that both records are of "
+            "the same event and line, check their channels, and state any series capacitor; or leave one station out."
         )
-        why = Skipped(f"finds that the phasors at {names} contradict each other", warning)
-        return PhasorEvidence.without_location(Diagnosis(warnings=(warning,)), why)
+        return undecided(warning, reason=f"finds that the phasors at {span.names} contradict each other")
     fault_type = _type_between(span, match.fault[1])
-    reason = f"A fault current of {np.abs(match.fault[1]).max() / 1e3:.3g} kA leaves the line between {names}."
+    reason = f"A fault current of {np.abs(match.fault[1]).max() / 1e3:.3g} kA leaves the line between {span.names}."
     sights = tuple(
-        Sight(span.line, span.chain, span.doubts, end, heading, fault_type)
+        Sight(span.line, span.chain, span.doubts, end, heading, fault_type, rivals_km=explanation.rewired_km)
         for end, heading in zip(span.ends, (1, -1), strict=True)
     )
     diagnosis = Diagnosis("internal", reason, fault_type, explanation.warnings)
     return PhasorEvidence(diagnosis, two_ends=explanation, sights=sights)
 
 
-def _type_between(span: Span, fault_amps: np.ndarray) -> FaultType:
+def _type_between(span: Span, fault_amps: Complexes) -> FaultType:
     noise = sum(float(np.linalg.norm(end.during_noise[1])) for end in span.ends) / np.abs(fault_amps).max()
     errors = np.hypot(span.doubts.ratio, span.doubts.angle_rad)
     # Each phase's error shows as earth current.
     return type_of_current(fault_amps, float(np.clip(4 * np.hypot(noise, errors), 0.005, 2 * EARTH_SHARE_AT_STATION)))
+
+
+def _broken(span: Span) -> PhasorEvidence | None:
+    """A broken conductor loses no current, but both stations see its disturbance ahead of them."""
+    if span.first.before is None or not _faces_inward(span):
+        return None
+    before, change = span.first.before[1], span.first.change[1]
+    fallen = np.flatnonzero((change * before.conj()).real < -BROKEN_SHARE * np.abs(before) ** 2)
+    if len(fallen) != 1:
+        return None
+    reason = f"Phase {PHASES[fallen[0]]} is open between {span.names}: it lost its load, with no short circuit."
+    why = Skipped(
+        "cannot place an open conductor",
+        "Check the breakers' poles. If they are closed, add wave records or take a pulse echo of the dead line.",
+    )
+    return PhasorEvidence.without_location(Diagnosis("internal", reason, "open"), why)
+
+
+def _faces_inward(span: Span) -> bool:
+    return heading_of(span.first) > 0 > heading_of(span.second)
 
 
 def _passing(spans: Sequence[Span]) -> PhasorEvidence:
@@ -144,8 +184,7 @@ def _passing(spans: Sequence[Span]) -> PhasorEvidence:
             f"The phasors at {terminals[0].name} and {terminals[-1].name} fit neither a fault between them nor one "
             "elsewhere. Check that the records are of one event, and their ratios and polarities."
         )
-        why = Skipped("cannot tell whether the fault is on this line", warning)
-        return PhasorEvidence.without_location(Diagnosis(warnings=(warning,)), why)
+        return undecided(warning)
     side = f", beyond {nearest.name}" if heading else ""
     reason = f"The fault's current passes through from one end to the other, so the fault is off this line{side}."
     return elsewhere(reason, type_at(nearest, spans[0].series_ohm, heading or 1))
@@ -157,4 +196,5 @@ def _is_sound(span: Span) -> bool:
     lenient = span.tapped or any(end.saturated for end in span.ends)
     passes = size(_differential(span)) < (SATURATED_SHARE if lenient else THROUGH_SHARE) * (first + second)
     passes = passes or size(_differential(span)) < _slack_amps(span)
-    return passes and (bool(load_agrees(span)) or span.voltage_misfit() < (2 if lenient else 1) * THROUGH_SHARE)
+    vouched = load_agrees(span) and not _faces_inward(span)
+    return passes and (vouched or span.voltage_misfit() < (2 if lenient else 1) * THROUGH_SHARE)

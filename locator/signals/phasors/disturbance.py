@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from locator.arrays import Complexes
 from locator.network.sequences import sequences, size
 from locator.signals.phasors.terminal import Terminal
 
@@ -17,6 +18,8 @@ FAULT_STEP_SURGES = 2.0
 STANDING_UNBALANCE = (0.04, 0.15)
 LOW_VOLTAGE_SHARE = 0.8
 CLEAR_OF_NOISE = 5.0
+# With the line voltages undisturbed, a solidly earthed neutral never moves by this share of the phase voltage.
+DISPLACED_SHARE = 0.3
 
 
 def shows_fault(terminal: Terminal, line_ohm: complex, rated_kv: float | None) -> bool:
@@ -31,9 +34,21 @@ def shows_fault(terminal: Terminal, line_ohm: complex, rated_kv: float | None) -
     return dip > FAULT_DIP or size(terminal.change[1]) > FAULT_STEP_SURGES * terminal.surge_amps
 
 
-def _odd_part(phases: np.ndarray) -> float:
+def _odd_part(phases: Complexes) -> float:
     zero, *turning = np.abs(sequences(phases))
     return float(np.hypot(zero, min(turning)))
+
+
+def is_unbalanced(terminal: Terminal) -> bool:
+    """Whether the currents are more unbalanced than load usually is, if less than a fault surely makes them."""
+    amps = terminal.during[1]
+    return _odd_part(amps) > (STANDING_UNBALANCE[1] * size(amps) + LEAST_STEP[1] * terminal.surge_amps) / 3
+
+
+def neutral_is_displaced(terminal: Terminal) -> bool:
+    """An earth fault in an isolated or coil-earthed grid moves the neutral, and leaves the line voltages alone."""
+    zero, *turning = np.abs(sequences(terminal.during[0]))
+    return bool(zero > DISPLACED_SHARE * max(turning) and min(turning) < STANDING_UNBALANCE[0] * max(turning))
 
 
 def voltage_is_faulted(terminal: Terminal, rated_kv: float | None) -> bool:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from locator.analysis import Window
 from locator.findings import Diagnosis, Skipped
+from locator.result import FaultType
 from locator.signals.phasors.explaining import Explanation
 from locator.signals.phasors.reach import Sight
 
@@ -31,3 +32,16 @@ class PhasorEvidence:
     @classmethod
     def without_location(cls, diagnosis: Diagnosis, why: Skipped) -> "PhasorEvidence":
         return cls(diagnosis, two_ends=why, sights=why)
+
+
+def elsewhere(reason: str, fault_type: FaultType) -> PhasorEvidence:
+    why = Skipped("finds that the fault is not on this line")
+    return PhasorEvidence.without_location(Diagnosis("external", reason, fault_type), why)
+
+
+def undecided(
+    warning: str, fault_type: FaultType | None = None, reason: str = "cannot tell whether the fault is on this line"
+) -> PhasorEvidence:
+    """`warning` says what stands in the way, and what would settle it."""
+    diagnosis = Diagnosis(fault_type=fault_type, warnings=(warning,))
+    return PhasorEvidence.without_location(diagnosis, Skipped(reason, warning))

@@ -90,4 +90,4 @@ def resistance_ohm(fault_type: FaultType, volts: Complexes, amps: Complexes) -> 
     else:
         watts = (volts[members] @ amps[members].conj()).real
         carried = (np.abs(amps[members]) ** 2).sum() / (2 if len(members) == 2 else 1)
-    return max(float(watts / max(carried, 1e-30)), 0.0)
+    return float(f"{max(watts / max(carried, 1e-30), 0.0):.3g}")

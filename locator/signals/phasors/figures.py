@@ -28,6 +28,11 @@ def place_guides(line: Line, found: Place) -> tuple[Guide, ...]:
     )
 
 
+def joints_note(line: Line) -> str:
+    """The end of a caption, for a chart with `place_guides`."""
+    return " The unlabelled lines mark the joints between sections." if len(line.sections) > 1 else ""
+
+
 def phasor_diagram(line: Line, terminal: Terminal) -> PhasorDiagram:
     """A station's phasors during the fault, with the currents' signs as recorded."""
     state = terminal.during * toward_rising_km(line, terminal.station)
@@ -56,7 +61,7 @@ def windows_table(terminal: Terminal, km: float, windows_km: Sequence[float | No
     rows = [
         (
             name,
-            *(f"{1e3 * source.waveform.seconds(sample):.1f}" for sample in span),
+            *(f"{source.since_origin_ms(sample):.1f}" for sample in span),
             "none" if answer_km is None else f"{answer_km:.2f}",
         )
         for name, span, answer_km in zip(
@@ -66,7 +71,7 @@ def windows_table(terminal: Terminal, km: float, windows_km: Sequence[float | No
     return (
         Table(
             title="The answer by window",
-            caption=f"Times count from the first sample at {terminal.name}. The spread widens the interval.",
+            caption=f"Times count from {source.origin_name} at {terminal.name}. The spread widens the interval.",
             columns=("Window", "From (ms)", "To (ms)", "Distance (km)"),
             rows=tuple(rows),
             chosen=(0,),

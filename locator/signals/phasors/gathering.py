@@ -12,23 +12,28 @@ from locator.findings import Diagnosis, Skipped
 from locator.line import Line
 from locator.network.chain import Chain
 from locator.network.doubts import Doubts
-from locator.network.sequences import size
+from locator.network.sequences import line_modes, size
 from locator.record import Record
+from locator.roles.circuits import SLOWEST_WAVE_RATE_HZ
 from locator.route import Route
 from locator.signals.phasors.diagnosis import diagnose
 from locator.signals.phasors.disturbance import shows_fault
-from locator.signals.phasors.evidence import PhasorEvidence
+from locator.signals.phasors.evidence import NEEDS_ONE_END, PhasorEvidence, undecided
 from locator.signals.phasors.fault_type import EARTH_SHARE_AT_STATION, type_of_current
-from locator.signals.phasors.measuring import Reading, measure, typed_terminals
+from locator.signals.phasors.measuring import Reading, measure
 from locator.signals.phasors.pairing import check_pair, same_record
 from locator.signals.phasors.sampling import FREQUENCY_BAND, GRID_FREQUENCIES_HZ, waveform_of
 from locator.signals.phasors.span import Span
-from locator.signals.phasors.terminal import Source, Terminal
+from locator.signals.phasors.terminal import QUANTITIES, Source, Terminal
 from locator.signals.phasors.timeline import timeline_of
+from locator.signals.phasors.typed import typed_terminals
 from locator.signals.phasors.wiring import check_station
+from locator.signals.waves.clocks import ahead_or_behind
 
-# A station whose current stays below this share of the others' has its breaker open.
-OPEN_BREAKER_SHARE = 1e-3
+# Below this a voltage is noise or in per unit: even a transformer's secondary gives more than 50 V.
+LEAST_LIVE_VOLTS = 10.0
+# Clocks are worth a warning when they differ by more than this: where both are said to be set, and where not.
+CLOCKS_APART_US = (1e5, 6e8)
 # Currents alone name a fault's type when they step by this share of the load.
 LEAST_TYPED_STEP = 0.2
 
@@ -42,19 +47,18 @@ def gather(event: Event, route: Route, records: Sequence[Record]) -> PhasorEvide
     chosen = _one_for_each_station(readings)
     measured, warnings = measure(line, chosen)
     rated_hz = _rated_hz(line, chosen, warnings)
-    complete = [terminal for terminal in measured if terminal.during.any(axis=1).all()]
+    complete = [terminal for terminal in measured if not _lacking(terminal)]
     typed = typed_terminals(event, rated_hz)
     # Typed phasors replace a station's record, since the user gave them on purpose.
     terminals = sorted({terminal.km: terminal for terminal in (*complete, *typed)}.values(), key=lambda each: each.km)
+    unused = [terminal for terminal in measured if all(terminal.km != other.km for other in terminals)]
     evidence = _weigh(line, rated_hz, terminals, warnings) if terminals else _from_currents(measured)
+    if terminals:
+        warnings += [f"{_lacking(each)} Its phasors were not used." for each in unused] + _clock_warnings(chosen)
     return replace(
         evidence,
         diagnosis=replace(evidence.diagnosis, warnings=(*warnings, *evidence.diagnosis.warnings)),
-        inception_us={
-            reading.record.index: 1e6 * reading.waveform.seconds(reading.timeline.onset - 0.5)
-            for reading in readings
-            if reading.timeline.onset is not None and reading.follows_onset
-        },
+        inception_us={reading.record.index: reading.inception_us for reading in readings if reading.follows_onset},
         windows={source.recording: _windows(source) for terminal in terminals if (source := terminal.source)},
     )
 
@@ -67,6 +71,33 @@ def _one_for_each_station(readings: Sequence[Reading]) -> list[Reading]:
         return reading.complete, set_by_user, reading.follows_onset, reading.cycles
 
     return list({reading.record.station.name: reading for reading in sorted(readings, key=merit)}.values())
+
+
+def _lacking(terminal: Terminal) -> str | None:
+    for quantity, present in enumerate((terminal.volts > LEAST_LIVE_VOLTS, terminal.during[1].any())):
+        if not present:
+            return (
+                f"The record at {terminal.name} lacks three {QUANTITIES[quantity]}s at power frequency: "
+                "check its channels' roles and units."
+            )
+    return None
+
+
+def _clock_warnings(readings: Sequence[Reading]) -> list[str]:
+    """Compares the times that the slow records give for the fault. The waves check the fast ones."""
+    timed = [each for each in readings if each.follows_onset and each.record.rate_hz < SLOWEST_WAVE_RATE_HZ]
+    warnings = []
+    for first, other in pairwise(sorted(timed, key=lambda each: each.record.station.at_km)):
+        if first.record.start_ns is None or other.record.start_ns is None:
+            continue
+        ahead_us = (other.record.start_ns - first.record.start_ns) / 1e3 + other.inception_us - first.inception_us
+        if abs(ahead_us) > CLOCKS_APART_US[None in (first.record.clock_us, other.record.clock_us)]:
+            warnings.append(
+                f"The relay's clock at {other.record.station.name} is {ahead_or_behind(ahead_us)} that at "
+                f"{first.record.station.name}. The phasors need no common clock, but check that both records are of "
+                "one fault."
+            )
+    return warnings
 
 
 def _rated_hz(line: Line, readings: Sequence[Reading], warnings: list[str]) -> float:
@@ -92,8 +123,7 @@ def _weigh(line: Line, rated_hz: float, terminals: list[Terminal], warnings: lis
                 f"{first.name} and {second.name} have the same record or phasors. Give each station its own, or leave "
                 "out the station that has none."
             )
-            why = Skipped("finds the same record at two stations", warning)
-            return PhasorEvidence.without_location(Diagnosis(warnings=(warning,)), why)
+            return undecided(warning, reason="finds the same record at two stations")
     actual_hz = float(np.median([terminal.frequency_hz for terminal in terminals]))
     chain = Chain.of(line, rated_hz, actual_hz if abs(actual_hz / rated_hz - 1) < FREQUENCY_BAND else rated_hz)
     checked = []
@@ -113,9 +143,10 @@ def _weigh(line: Line, rated_hz: float, terminals: list[Terminal], warnings: lis
 
 def _witnesses(line: Line, chain: Chain, terminals: list[Terminal], warnings: list[str]) -> list[Terminal]:
     """The stations that were connected to the line, and saw the event if any did."""
-    most_amps = max((size(terminal.during[1]) for terminal in terminals), default=0.0)
-    # Behind an open breaker the voltage transformers may be on the bus, and say nothing of the line.
-    terminals = [each for each in terminals if size(each.during[1]) >= OPEN_BREAKER_SHARE * most_amps]
+    # Behind an open breaker the voltage transformers may be on the bus. If they are on the line, a fault moves their
+    # voltage at least as much as that of the end which feeds it.
+    if fed := [size(line_modes(each.change[0])) for each in terminals if each.is_connected]:
+        terminals = [each for each in terminals if each.is_connected or size(line_modes(each.change[0])) > max(fed)]
     line_ohm = chain.series_ohm(0, chain.length_km)
     faulted = [each for each in terminals if shows_fault(each, line_ohm, line.voltage_kv)]
     if all(each.steady for each in faulted):
@@ -136,9 +167,9 @@ def _from_currents(terminals: Sequence[Terminal]) -> PhasorEvidence:
         for each in terminals
         if each.before is not None and size(each.change[1]) > LEAST_TYPED_STEP * size(each.before[1])
     ]
-    if not steps:
-        return PhasorEvidence()
-    return PhasorEvidence(Diagnosis(fault_type=type_of_current(max(steps, key=size), EARTH_SHARE_AT_STATION)))
+    fault_type = type_of_current(max(steps, key=size), EARTH_SHARE_AT_STATION) if steps else None
+    advice = " ".join(filter(None, map(_lacking, terminals))) or None
+    return PhasorEvidence(Diagnosis(fault_type=fault_type), sights=replace(NEEDS_ONE_END, advice=advice))
 
 
 def _windows(source: Source) -> tuple[Window, ...]:

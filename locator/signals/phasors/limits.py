@@ -13,8 +13,6 @@ from locator.signals.phasors.terminal import Terminal
 TAP_SHARE = 0.04
 # The shorter windows overlap, so they show about this share of the main window's own error.
 WINDOWS_OVERLAP = 0.9
-# A spread between windows beyond this share of the line is worth a warning.
-UNSTEADY_SHARE = 0.02
 # An interval that covers this share of the line says nothing.
 USELESS_SHARE = 0.9
 
@@ -39,6 +37,12 @@ def plant_warnings(line: Line, terminals: Sequence[Terminal], *, earth: bool) ->
         warnings.append(
             "A series capacitor's protection changes its impedance during a fault, so the phasor methods' intervals "
             "are wider wherever one may lie between a station and the fault. Travelling waves are not affected."
+        )
+    elif any(terminal.rings for terminal in terminals):
+        warnings.append(
+            "The currents swing during the fault, as they do near a series capacitor or in an unsteady arc, so the "
+            "phasor methods' intervals are wider. State any series capacitor on the line: one that is left out can "
+            "move the answer beyond its interval."
         )
     if line.taps:
         warnings.append(
@@ -73,18 +77,9 @@ def spread_km(km: float, windows_km: Sequence[float | None], reach_km: float) ->
     return SIGMAS_95 * float(np.sqrt(np.mean(np.square(moves)))) / WINDOWS_OVERLAP
 
 
-def unsteady_warning(spread: float, reach_km: float) -> list[str]:
-    if spread < SIGMAS_95 * UNSTEADY_SHARE * reach_km:
-        return []
-    return [
-        "The phasors move during the fault, as they do on a series-compensated line or in an unsteady arc, so the "
-        "phasor methods' intervals are wider. State any series capacitor, and add wave records if there are any."
-    ]
-
-
 def place(km: float, below_km: float, above_km: float, bounds_km: tuple[float, float]) -> Place | None:
     """The place and its interval, held between `bounds_km`. None if the interval lies wholly outside them."""
-    low_km, high_km = sorted(bounds_km)
+    low_km, high_km = bounds_km
     if km - 1.5 * below_km > high_km or km + 1.5 * above_km < low_km:
         return None
     held_km = float(np.clip(km, low_km, high_km))

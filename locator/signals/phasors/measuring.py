@@ -1,18 +1,29 @@
-"""From records and typed phasors to terminals, with every station's windows over the same stretch of the fault."""
+"""From records to terminals, with every station's windows over the same stretch of the fault."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from locator.arrays import Complexes, Floats
-from locator.event import Event, Phasors
+from locator.arrays import Floats
 from locator.line import Line
-from locator.network.sequences import PHASES, size
+from locator.network.sequences import PHASES
 from locator.record import Record
-from locator.signals.phasors.fitting import Fit, fit_phasors, unsaturated
-from locator.signals.phasors.sampling import ROLES, Waveform, refined_frequency_hz
-from locator.signals.phasors.terminal import Source, Terminal, place_km, toward_rising_km
+from locator.route import USUAL_SURGE_OHM
+from locator.signals.phasors.fitting import Fit, fit_phasors
+from locator.signals.phasors.restoring import Damage, Mended, unclipped, unsaturated
+from locator.signals.phasors.sampling import Waveform, refined_frequency_hz
+from locator.signals.phasors.terminal import (
+    DEAD_SHARE,
+    QUANTITIES,
+    Source,
+    Terminal,
+    least_noise,
+    place_km,
+    toward_rising_km,
+    was_dead,
+)
 from locator.signals.phasors.timeline import Timeline
 
 # All in cycles. The first fronts and the fastest offsets die away in the first part of the fault.
@@ -23,15 +34,15 @@ SHORTEST_WINDOW = 0.7
 LONGEST_WINDOW = 6.0
 PREFAULT_WINDOW = 3.0
 PART_SHARE = 0.6
-# A line is dead below this share of the voltage that it has afterwards.
-DEAD_SHARE = 0.3
-# No channel is truer than this share of its quantity, nor is a typed phasor with its four or five digits.
-RECORD_RESOLUTION = 2e-5
-TYPED_RESOLUTION = 1e-4
-# A restored current is good to this share.
-SATURATED_DOUBT = 0.015
+# No recorder's channel is truer than this share of its quantity.
+RESOLUTION = 2e-5
 # After a collapse a capacitive voltage transformer rings on, with this share of the step left after one cycle.
 CVT_SHARE = 0.03
+DAMAGE_WORDS: dict[Damage, str] = {
+    "clipped": "is clipped. It was restored from the rest of each cycle. Widen the recorder's input range.",
+    "saturated": "is cut by saturation. It was restored from the rest of each cycle. Check the transformer's burden.",
+    "distorted": "is distorted, as by deep saturation, and was little relied on. Check the transformer's burden.",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +61,11 @@ class Reading:
     def follows_onset(self) -> bool:
         """Whether the state to measure begins at a step that the record shows."""
         return self.timeline.onset is not None and not self.timeline.interrupted
+
+    @property
+    def inception_us(self) -> float:
+        """From the record's first sample. The step lies between the onset and the sample before it."""
+        return 1e6 * self.waveform.seconds((self.timeline.onset or 0) - 0.5)
 
     @property
     def cycles(self) -> float:
@@ -128,20 +144,14 @@ def _terminal(line: Line, reading: Reading, span: tuple[int, int], set_by_user: 
     station, origin = reading.record.station, reading.timeline.onset or 0
     waveform, prefault = _with_prefault(reading)
     values = waveform.values * toward_rising_km(line, station)[..., None]
-    saturated = _restore(values[1], waveform.cycle, span) if reading.follows_onset else []
-    if saturated:
-        warnings.append(
-            f"The current transformer of phase {' and '.join(PHASES[phase] for phase in saturated)} at {station.name} "
-            "saturates. Its current was restored from the unsaturated part of each cycle, and the interval is wider. "
-            "Check its burden."
-        )
+    mended = _mend(values, waveform.cycle, span, in_fault=reading.follows_onset)
+    mended_before = _mend(values, waveform.cycle, prefault, in_fault=False) if prefault else {}
+    warnings += _damage_warnings(station.name, mended_before | mended)
     during = fit_phasors(values, waveform.cycle, span, origin, offset=True)
     before = fit_phasors(values, waveform.cycle, prefault, origin, offset=False) if prefault else None
-    energised = before is not None and size(before.phasors[0]) < DEAD_SHARE * size(during.phasors[0])
-    if energised:
+    if energised := was_dead(None if before is None else before.phasors, during.phasors):
         before, prefault = None, None
-    noise = _floored(during, RECORD_RESOLUTION)
-    noise[1, saturated] += SATURATED_DOUBT * np.abs(during.phasors[1, saturated])
+    noise = _noise(during, mended)
     if station.voltage_transformer == "capacitive" and before is not None:
         middle_cycles = max(reading.since_onset(sum(span) / 2), 1)
         noise[0] = np.hypot(noise[0], CVT_SHARE / middle_cycles * np.abs(during.phasors[0] - before.phasors[0]))
@@ -152,7 +162,7 @@ def _terminal(line: Line, reading: Reading, span: tuple[int, int], set_by_user: 
         waveform.frequency_hz,
         before=None if before is None else before.phasors,
         during=during.phasors,
-        before_noise=np.zeros((2, 3)) if before is None else _floored(before, RECORD_RESOLUTION),
+        before_noise=np.zeros((2, 3)) if before is None else _noise(before, mended_before),
         during_noise=noise,
         parts=tuple(fit_phasors(values, waveform.cycle, part, origin, offset=True).phasors for part in parts),
         source=Source(
@@ -161,7 +171,7 @@ def _terminal(line: Line, reading: Reading, span: tuple[int, int], set_by_user: 
         steady=reading.timeline.steady or reading.timeline.interrupted,
         energised=energised,
         tripped=reading.timeline.tripped,
-        saturated=bool(saturated),
+        saturated=any(quantity for quantity, _ in mended),
     )
 
 
@@ -179,15 +189,31 @@ def _with_prefault(reading: Reading) -> tuple[Waveform, tuple[int, int] | None]:
     return waveform, (start, end)
 
 
-def _restore(amps: Floats, cycle: float, span: tuple[int, int]) -> list[int]:
-    """Mend saturated currents in place, and name their phases. Only a phase that carries the fault can saturate."""
-    swings = np.ptp(amps[:, span[0] : span[1]], axis=-1)
-    saturated = []
-    for phase in np.flatnonzero(swings > swings.max() / 2):
-        if (restored := unsaturated(amps[phase], cycle, span)) is not None:
-            amps[phase, span[0] : span[1]] = restored
-            saturated.append(int(phase))
-    return saturated
+def _mend(values: Floats, cycle: float, span: tuple[int, int], *, in_fault: bool) -> dict[tuple[int, int], Mended]:
+    """Restore the damaged channels of `span` in place, and return them by quantity and phase."""
+    window = values[..., span[0] : span[1]]
+    swings = np.ptp(window, axis=-1)
+    found = {}
+    # Only a channel near its quantity's largest can reach a limit.
+    for quantity, phase in np.argwhere(swings > swings.max(axis=1, keepdims=True) / 2).tolist():
+        mended = unclipped(window[quantity, phase], cycle)
+        if mended is None and quantity and in_fault:
+            mended = unsaturated(window[quantity, phase], cycle)
+        # A current within the natural load may be mostly charging, which is rich in harmonics of its own.
+        charging = swings[quantity, phase] < swings[0].max() / USUAL_SURGE_OHM["overhead"]
+        if mended and not (mended.damage == "distorted" and charging):
+            window[quantity, phase], found[quantity, phase] = mended.values, mended
+    return found
+
+
+def _damage_warnings(name: str, mended: Mapping[tuple[int, int], Mended]) -> list[str]:
+    phases = defaultdict(list)
+    for (quantity, phase), each in sorted(mended.items()):
+        phases[QUANTITIES[quantity], each.damage].append(PHASES[phase])
+    return [
+        f"The {quantity} of phase{'s' * (len(letters) > 1)} {', '.join(letters)} at {name} {DAMAGE_WORDS[damage]}"
+        for (quantity, damage), letters in phases.items()
+    ]
 
 
 def _parts(span: tuple[int, int], cycle: float) -> tuple[tuple[int, int], ...]:
@@ -197,34 +223,8 @@ def _parts(span: tuple[int, int], cycle: float) -> tuple[tuple[int, int], ...]:
     return tuple((int(first), int(first) + length) for first in np.linspace(start, end - length, 3).round())
 
 
-def _floored(fit: Fit, resolution: float) -> Floats:
-    return np.asarray(np.hypot(fit.noise, resolution * np.abs(fit.phasors).max(axis=-1, keepdims=True)), float)
-
-
-def typed_terminals(event: Event, rated_hz: float) -> list[Terminal]:
-    """A terminal for each station that has all six phasors of the fault typed in."""
-    states = {(entry.station, entry.state): state for entry in event.phasors if (state := _state(entry)) is not None}
-    terminals = []
-    for station in event.line.stations:
-        during, before = (states.get((station.name, state)) for state in ("fault", "prefault"))
-        if during is None or station.name in event.settings.left_out:
-            continue
-        energised = before is not None and size(before[0]) < DEAD_SHARE * size(during[0])
-        before = None if energised else before
-        before_noise, during_noise = (
-            _floored(Fit(during if state is None else state, np.zeros((2, 3))), TYPED_RESOLUTION)
-            for state in (before, during)
-        )
-        km = place_km(event.line, station)
-        terminal = Terminal(station, km, rated_hz, before, during, before_noise, during_noise, energised=energised)
-        terminals.append(terminal.rewired(toward_rising_km(event.line, station)))
-    return terminals
-
-
-def _state(entry: Phasors) -> Complexes | None:
-    polar = [getattr(entry, role) for roles in ROLES for role in roles]
-    if None in polar:
-        return None
-    rms, degrees = np.array(polar).T
-    state = (rms * np.exp(1j * np.radians(degrees))).reshape(2, 3)
-    return np.asarray(state, complex) if state[0].any() else None
+def _noise(fit: Fit, mended: Mapping[tuple[int, int], Mended]) -> Floats:
+    noise = np.hypot(fit.noise, least_noise(fit.phasors, RESOLUTION))
+    for channel, each in mended.items():
+        noise[channel] += each.doubt * abs(fit.phasors[channel])
+    return np.asarray(noise, float)

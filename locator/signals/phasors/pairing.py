@@ -2,12 +2,22 @@
 
 import numpy as np
 
+from locator.arrays import Complexes
 from locator.network.sequences import PHASES, rotation, size, unbalance
 from locator.signals.phasors.matching import matches
 from locator.signals.phasors.reach import heading_of
 from locator.signals.phasors.span import Span
+from locator.signals.phasors.suspects import wrong_ratios
 from locator.signals.phasors.terminal import Terminal
-from locator.signals.phasors.wiring import ALIKE, HEALTHY_UNBALANCE, ORDERS, UNLIKE, healthy_state, likeness
+from locator.signals.phasors.wiring import (
+    ALIKE,
+    HEALTHY_UNBALANCE,
+    ORDERS,
+    UNLIKE,
+    has_pattern,
+    healthy_state,
+    likeness,
+)
 
 # Two recorders never agree this closely in every channel.
 SAME_RECORD_SHARE = 1e-6
@@ -17,7 +27,6 @@ LEAST_POWER_FACTOR = 0.15
 THROUGH_SHARE = 0.15
 # Reversing a transformer on the fault's evidence alone must make the phasors this much cheaper to explain.
 REVERSAL_COST = 15.0
-CLEAR_OF_NOISE = 10.0
 
 
 def same_record(first: Terminal, second: Terminal) -> bool:
@@ -28,7 +37,9 @@ def same_record(first: Terminal, second: Terminal) -> bool:
 
 def check_pair(span: Span) -> tuple[Span, list[str]]:
     warnings: list[str] = []
-    return _polarity(_same_phases(span, warnings), warnings), warnings
+    for check in (_same_phases, _polarity, _through_ratio):
+        span = check(span, warnings)
+    return span, warnings
 
 
 def _same_phases(span: Span, warnings: list[str]) -> Span:
@@ -48,18 +59,22 @@ def _same_phases(span: Span, warnings: list[str]) -> Span:
     if scores[0] > UNLIKE or max(scores) < ALIKE:
         return span
     order = ORDERS[int(np.argmax(scores))]
+    renamed = span.with_end(index, wrong.rewired(order=order))
+    if renamed.onsets_differ():
+        return span
     warnings.append(
         f"{right.name} and {wrong.name} do not name their phases alike. The phases "
         f"{', '.join(PHASES[phase] for phase in order)} at {wrong.name} were taken as A, B, C, and the fault's phases "
         f"are named as at {right.name}. Check the channels' roles, and that both records are of the same fault."
     )
-    return span.with_end(index, wrong.rewired(order=order))
+    return renamed
 
 
-def _pattern(end: Terminal) -> np.ndarray | None:
+def _pattern(end: Terminal) -> Complexes | None:
     """The clearer of the changes in voltage and in current."""
-    clarity = [size(end.change[quantity]) / end.during_noise[quantity].max() for quantity in (0, 1)]
-    return end.change[int(np.argmax(clarity))] if max(clarity) > CLEAR_OF_NOISE else None
+    clear = [quantity for quantity in (0, 1) if has_pattern(end, quantity)]
+    clear.sort(key=lambda quantity: size(end.change[quantity]) / end.during_noise[quantity].max())
+    return end.change[clear[-1]] if clear else None
 
 
 def load_agrees(span: Span) -> bool | None:
@@ -80,6 +95,18 @@ def load_agrees(span: Span) -> bool | None:
 
 def passes_through(span: Span) -> bool:
     return span.missing_share() < THROUGH_SHARE and span.voltage_misfit() < THROUGH_SHARE
+
+
+def _through_ratio(span: Span, warnings: list[str]) -> Span:
+    """A wrong ratio makes a fault elsewhere seem to lose current on the line, in the same share as the load does."""
+    if passes_through(span):
+        return span
+    suspects = [each for index in (0, 1) for each in wrong_ratios(span, index) if passes_through(each.span)]
+    if not suspects:
+        return span
+    best = min(suspects, key=lambda each: (each.cost, each.span.voltage_misfit()))
+    warnings += [best.warning] if best.warning else []
+    return best.span
 
 
 def _reversed(span: Span, *indices: int) -> Span:

@@ -58,7 +58,7 @@ def waveform_of(record: Record) -> Waveform | None:
     # A block's mean has its nulls at the multiples of the new rate, where the aliases of the fundamental would lie.
     block = max(int(cycle // MOST_PER_CYCLE), 1)
     values = np.zeros((2, 3, record.samples // block))
-    for quantity in np.flatnonzero(present):
+    for quantity in np.flatnonzero(present).tolist():
         for phase, role in enumerate(ROLES[quantity]):
             values[quantity, phase] = record.signals[role][: values.shape[-1] * block].reshape(-1, block).mean(axis=1)
     rate_hz = record.rate_hz / block

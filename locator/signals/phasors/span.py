@@ -12,6 +12,11 @@ from locator.network.doubts import Doubts
 from locator.network.sequences import line_modes, size
 from locator.signals.phasors.terminal import Terminal
 
+# Two records of one fault show its onset within this angle of each other, beside a sample at each.
+ONSET_SLACK_RAD = np.radians(35)
+# Reversed voltage transformers add half a turn. That is rare, so it is given less slack.
+REVERSED_SLACK_RAD = np.radians(15)
+
 
 @dataclass(frozen=True, eq=False)
 class Span:
@@ -26,6 +31,10 @@ class Span:
     @property
     def ends(self) -> tuple[Terminal, Terminal]:
         return self.first, self.second
+
+    @property
+    def names(self) -> str:
+        return f"{self.first.name} and {self.second.name}"
 
     @property
     def length_km(self) -> float:
@@ -48,6 +57,10 @@ class Span:
         return any(self.first.km <= tap.at_km <= self.second.km for tap in self.line.taps)
 
     @property
+    def rings(self) -> bool:
+        return self.first.rings or self.second.rings
+
+    @property
     def has_prefault(self) -> bool:
         return self.first.before is not None and self.second.before is not None
 
@@ -65,19 +78,20 @@ class Span:
         """A state of each end at the places `km` on the stated line, each on its own clock."""
         return self.chain.carry(first, self.first.km, km, 1)[0], self.chain.carry(second, self.second.km, km, -1)[0]
 
-    def prefault(self) -> tuple[Complexes, Complexes] | None:
-        """Both ends' states before the fault, at the middle and on the first end's clock."""
-        if self.first.before is None or self.second.before is None:
-            return None
-        first, second = (state[0] for state in self.carried(self.first.before, self.second.before, [self.middle_km]))
-        return first, second * turn_onto(first[0], second[0])
-
     def clock_turn(self) -> complex | None:
         """The factor that puts the second end on the first's clock, from the voltages before the fault."""
         if self.first.before is None or self.second.before is None:
             return None
         first, second = self.carried(self.first.before, self.second.before, [self.middle_km])
         return complex(turn_onto(first[0, 0], second[0, 0])[0])
+
+    def onsets_differ(self) -> bool:
+        """Whether the two records' faults strike at different points on the wave. Angles count from each onset."""
+        turn, sources = self.clock_turn(), (self.first.source, self.second.source)
+        if turn is None or None in sources:
+            return False
+        samples_rad = sum(2 * np.pi / source.waveform.cycle for source in sources if source)
+        return bool(ONSET_SLACK_RAD + samples_rad < abs(np.angle(turn)) < np.pi - REVERSED_SLACK_RAD)
 
     def through(self) -> tuple[Complexes, Complexes]:
         """What the event added, as each end gives it for the middle, on one clock. A healthy span makes them equal.
@@ -105,4 +119,5 @@ class Span:
 
 def turn_onto(target: Complexes, volts: Complexes) -> Complexes:
     """The unit factor that best lays the line modes of `volts` on those of `target`. It keeps a last axis of one."""
-    return np.exp(1j * np.angle((line_modes(target) * line_modes(volts).conj()).sum(axis=-1, keepdims=True)))
+    overlap = (line_modes(target) * line_modes(volts).conj()).sum(axis=-1, keepdims=True)
+    return np.asarray(np.exp(1j * np.angle(overlap)), complex)

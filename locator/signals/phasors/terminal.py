@@ -7,10 +7,17 @@ import numpy as np
 from locator.arrays import Complexes, Floats
 from locator.line import END_SLACK_KM, Line, Station
 from locator.network.doubts import Deviates, Doubts
-from locator.network.sequences import BALANCED, rotation, sequences, size
+from locator.network.sequences import rotation, size, without_positive
 from locator.route import USUAL_SURGE_OHM
 from locator.signals.phasors.sampling import Waveform
 
+QUANTITIES = ("voltage", "current")
+# An open breaker's current transformers show less than this share of the natural load.
+OPEN_BREAKER_SHARE = 0.004
+# A line is dead below this share of the voltage that it has afterwards.
+DEAD_SHARE = 0.3
+# From one window to another a steady fault's current moves by a per cent or two. Ringing moves it by more than this.
+RINGING_SHARE = 0.06
 # A transformer's error differs between load and fault by these shares of its tolerance: voltage, then current.
 NONLINEAR_SHARE = np.array([[0.15], [0.4]])
 
@@ -26,6 +33,13 @@ class Source:
     during: tuple[int, int]
     parts: tuple[tuple[int, int], ...]  # shorter windows inside `during`
     set_by_user: bool = False
+
+    @property
+    def origin_name(self) -> str:
+        return "the disturbance" if self.origin else "the first sample"
+
+    def since_origin_ms(self, sample: float) -> float:
+        return 1e3 * (sample - self.origin) / self.waveform.rate_hz
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +81,16 @@ class Terminal:
         return self.volts / USUAL_SURGE_OHM["overhead"]
 
     @property
+    def is_connected(self) -> bool:
+        return size(self.during[1]) > OPEN_BREAKER_SHARE * self.surge_amps
+
+    @property
+    def rings(self) -> bool:
+        """Whether the current swings below power frequency, as it does near a series capacitor."""
+        moved = max((size(part[1] - self.during[1]) for part in self.parts), default=0.0)
+        return not self.saturated and moved > RINGING_SHARE * max(size(self.change[1]), self.surge_amps)
+
+    @property
     def rotation(self) -> int:
         return rotation((self.during if self.before is None else self.before)[0])
 
@@ -75,8 +99,7 @@ class Terminal:
         """What the fault added. Without a state before it, that is all but the positive sequence."""
         if self.before is not None:
             return self.during - self.before
-        turning = BALANCED if self.rotation > 0 else BALANCED.conj()
-        return np.asarray(self.during - sequences(self.during)[:, self.rotation, None] * turning, complex)
+        return without_positive(self.during, self.rotation)
 
     def rewired(self, gains: Floats | None = None, order: np.ndarray | None = None) -> "Terminal":
         """With the channels taken in `order`, then multiplied by `gains`. Both broadcast to a state's shape."""
@@ -99,6 +122,15 @@ class Terminal:
     def reversed(self) -> "Terminal":
         return self.rewired(np.array([[1.0], [-1.0]]))
 
+    def doubted(self, shares: Floats) -> "Terminal":
+        """With each channel uncertain by a further share of itself."""
+        before = np.zeros((2, 3)) if self.before is None else np.abs(self.before)
+        return replace(
+            self,
+            before_noise=np.hypot(self.before_noise, shares * before),
+            during_noise=np.hypot(self.during_noise, shares * np.abs(self.during)),
+        )
+
     def windows(self) -> list["Terminal"]:
         """This terminal as each shorter window measures it."""
         return [replace(self, during=part, parts=()) for part in self.parts]
@@ -113,6 +145,15 @@ class Terminal:
             gains * (before + self.before_noise * deviates.complex(1 + 1j, 2, 3)),
             gains * (self.during + self.during_noise * deviates.complex(1 + 1j, 2, 3)),
         )
+
+
+def was_dead(before: Complexes | None, during: Complexes) -> bool:
+    return before is not None and size(before[0]) < DEAD_SHARE * size(during[0])
+
+
+def least_noise(state: Complexes, resolution: float) -> Floats:
+    """No channel is truer than a share of its quantity's largest phase."""
+    return np.asarray(resolution * np.abs(state).max(axis=-1, keepdims=True) * np.ones(3), float)
 
 
 def place_km(line: Line, station: Station) -> float:

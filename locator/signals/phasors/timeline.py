@@ -3,12 +3,14 @@
 A steady signal repeats each cycle, so what differs from one cycle earlier shows a change. Times are in samples.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.ndimage import maximum_filter1d, minimum_filter1d, uniform_filter1d
 
 from locator.arrays import Floats
+from locator.network.sequences import size, unbalance
+from locator.signals.phasors.fitting import fit_phasors
 from locator.signals.phasors.sampling import Waveform
 
 # Steps smaller than these shares of the largest voltage and current are ordinary movements of the load.
@@ -24,8 +26,12 @@ CHANGE_CONTRAST = 2.5
 DEVELOPING_SHARE = 0.5
 # An open pole carries next to nothing of the swing that it had a cycle before.
 OPEN_SHARE = 0.08
+# An open pole's noise stays below this share of the fault's current.
+OPEN_NOISE_SHARE = 0.005
 # What is left of a load current when only the far end has opened.
 UNLOADED_SHARE = 0.3
+# A healthy line's currents are balanced within the first share, and its voltage is within the second of its highest.
+HEALTHY_SHARES = (0.15, 0.1)
 
 
 @dataclass(frozen=True)
@@ -43,12 +49,40 @@ class Timeline:
 
 
 def timeline_of(waveform: Waveform) -> Timeline:
+    found = _main_disturbance(waveform)
+    if found.interrupted:
+        # Switching off the load can be a far larger step than the fault that caused it.
+        earlier = _main_disturbance(_cut(waveform, 0, found.end))
+        if earlier.onset and not earlier.interrupted and earlier.end - earlier.start > 1.5 * waveform.cycle:
+            return replace(earlier, tripped=True)
+    elif found.onset is None and found.developed and _is_healthy(waveform, found.start, found.end):
+        # What stirred in the first cycles, such as a recorder's filter settling, was not the event.
+        skipped = max(found.start, found.end - round(2.5 * waveform.cycle))
+        later = _main_disturbance(_cut(waveform, skipped, waveform.samples))
+        if later.onset:
+            return replace(later, onset=later.onset + skipped, start=later.start + skipped, end=later.end + skipped)
+    return found
+
+
+def _cut(waveform: Waveform, start: int, end: int) -> Waveform:
+    return replace(waveform, values=waveform.values[..., start:end])
+
+
+def _is_healthy(waveform: Waveform, start: int, end: int) -> bool:
+    if end - start < max(waveform.cycle, 6):
+        return False
+    volts, amps = fit_phasors(waveform.values, waveform.cycle, (start, end), 0, offset=True).phasors
+    highest = np.percentile(np.abs(waveform.values[0]), 90) / np.sqrt(2)
+    return unbalance(amps) < HEALTHY_SHARES[0] and size(volts) >= (1 - HEALTHY_SHARES[1]) * highest
+
+
+def _main_disturbance(waveform: Waveform) -> Timeline:
     cycle = waveform.cycle
     steps = cycle_difference(waveform.values, cycle)
     onset = _onset(waveform, steps)
     if onset is None:
         return Timeline(None, 0, waveform.samples)
-    under_way = onset <= np.ceil(cycle) + 1
+    under_way = bool(onset <= np.ceil(cycle) + 1)
     if under_way:
         onset = 0
     elif _drops_load(waveform, onset):
@@ -61,7 +95,8 @@ def timeline_of(waveform: Waveform) -> Timeline:
     end = min(ends, default=waveform.samples)
     start, end = _first_state(_activity(waveform, steps), onset, end, cycle)
     developed = under_way or start > onset
-    return Timeline(None if under_way else onset, start, end, tripped=bool(ends), developed=developed)
+    tripped = any(at and _stays_open(amps[phase], onset, at, round(cycle)) for phase, at in enumerate(openings))
+    return Timeline(None if under_way else onset, start, end, tripped=tripped, developed=developed)
 
 
 def cycle_difference(values: Floats, cycle: float) -> Floats:
@@ -122,6 +157,13 @@ def _opening(amps: Floats, onset: int, cycle: float) -> int | None:
     samples = np.arange(max(onset + length // 2, length), len(amps) - length // 2)
     stopped = samples[swing[samples] < OPEN_SHARE * swing[samples - length]]
     return int(stopped[0]) if len(stopped) else None
+
+
+def _stays_open(amps: Floats, onset: int, opening: int, cycle: int) -> bool:
+    """Whether the load went too. A fault that is cleared elsewhere can leave as little of its own current."""
+    left = _swing(amps, cycle)[opening : min(opening + 3 * cycle, len(amps) - cycle // 2)].min()
+    load = np.ptp(amps[max(onset - cycle, 0) : onset + 1])
+    return bool(left < max(UNLOADED_SHARE * load, OPEN_NOISE_SHARE * np.ptp(amps[onset:opening])))
 
 
 def _drops_load(waveform: Waveform, onset: int) -> bool:

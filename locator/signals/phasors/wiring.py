@@ -5,24 +5,27 @@ from itertools import permutations
 
 import numpy as np
 
-from locator.arrays import Complexes
+from locator.arrays import Complexes, Floats
 from locator.line import Line
 from locator.network.sequences import PHASES, line_modes, rotation, size, unbalance
 from locator.signals.phasors.reach import SOURCE_ANGLE_RAD
-from locator.signals.phasors.terminal import Terminal
+from locator.signals.phasors.terminal import QUANTITIES, Terminal
 
-QUANTITIES = ("voltage", "current")
 ORDERS = [np.array(order) for order in permutations(range(3))]
 # Load on a line that is not transposed is this unbalanced at most. One reversed phase makes it 2.8.
 HEALTHY_UNBALANCE = 0.25
 # A phase's size may differ from the others' by this share before a fault: voltage, then current.
 ODD_PHASE_SHARE = (0.04, 0.3)
 DEAD_CHANNEL_SHARE = 0.05
+# A failing voltage transformer errs in its angle too, so it is good only to this share once it has been scaled.
+SCALED_PHASE_DOUBT = 0.015
 # Grids run within a tenth or so of their rated voltage.
 RATED_VOLTAGE_BAND = 0.2
 # Patterns over the three phases match above the first likeness, and clash below the second.
 ALIKE, UNLIKE = 0.9, 0.7
 CLEAR_OF_NOISE = 15.0
+# Unequal transformers and capacitances turn up to this share of a zero sequence into the line modes.
+ZERO_SEQUENCE_LEAK = 0.15
 # Below this share of the surge-impedance current, induction and the transformers' errors rival the load.
 LEAST_LOAD_SHARE = 0.03
 
@@ -52,7 +55,7 @@ def healthy_state(terminal: Terminal, quantity: int) -> Complexes | None:
     return state[quantity] if size(state[quantity]) > least else None
 
 
-def _channel_gains(quantity: int, phase: int, factor: float) -> np.ndarray:
+def _channel_gains(quantity: int, phase: int, factor: float) -> Floats:
     gains = np.ones((2, 3))
     gains[quantity, phase] = factor
     return gains
@@ -91,15 +94,17 @@ def _odd_phase(terminal: Terminal, quantity: int, warnings: list[str]) -> Termin
     gains = _channel_gains(quantity, phase, 1 / share)
     if quantity == 0 and unbalance(phases * gains[0]) < ODD_PHASE_SHARE[0]:
         warnings.append(f"{found}, and was scaled to match them. Check that voltage transformer and its ratio.")
-        return terminal.rewired(gains)
+        return terminal.rewired(gains).doubted(SCALED_PHASE_DOUBT * (gains != 1))
     # A current may also be odd because a fault is already drawing on it, so it is doubted and not scaled.
     warnings.append(f"{found}, so the intervals are wider. Check its ratio, and whether the fault began earlier.")
-    doubt = np.abs(gains - 1) / 2
-    return replace(
-        terminal,
-        before_noise=np.hypot(terminal.before_noise, doubt * np.abs(terminal.before)),
-        during_noise=np.hypot(terminal.during_noise, doubt * np.abs(terminal.during)),
-    )
+    return terminal.doubted(np.abs(gains - 1) / 2)
+
+
+def has_pattern(terminal: Terminal, quantity: int) -> bool:
+    """Whether the line modes of a quantity's change stand clear of the noise and of what its zero sequence leaks."""
+    change = terminal.change[quantity]
+    least = max(CLEAR_OF_NOISE * terminal.during_noise[quantity].max(), ZERO_SEQUENCE_LEAK * abs(change.mean()))
+    return bool(size(line_modes(change)) > least)
 
 
 def likeness(first: Complexes, second: Complexes) -> complex:
@@ -111,11 +116,7 @@ def likeness(first: Complexes, second: Complexes) -> complex:
 def _crossed_phases(terminal: Terminal, warnings: list[str]) -> Terminal:
     """Currents that are not on their voltages' phases. A fault changes both in one pattern, across an inductance."""
     volts, amps = (healthy_state(terminal, quantity) for quantity in (0, 1))
-    clear = all(
-        size(line_modes(terminal.change[quantity])) > CLEAR_OF_NOISE * terminal.during_noise[quantity].max()
-        for quantity in (0, 1)
-    )
-    if volts is None or terminal.before is None or not clear:
+    if volts is None or terminal.before is None or not (has_pattern(terminal, 0) and has_pattern(terminal, 1)):
         return terminal
     turning = amps is not None and unbalance(amps) < HEALTHY_UNBALANCE
     # Where the two turn opposite ways, the one that turns backward is taken to be the wrong one.

@@ -1,0 +1,162 @@
+"""The mistakes that may keep two ends' phasors from fitting the stated line.
+
+Each suspect loosens or corrects one thing. Its cost is −2 ln of how often that mistake is made.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from locator.line import END_SLACK_KM
+from locator.network.doubts import capacitor_ohm
+from locator.network.sequences import size
+from locator.signals.phasors.span import Span
+from locator.signals.phasors.terminal import QUANTITIES
+
+COMMON, OCCASIONAL, RARE, VERY_RARE = 3.0, 6.0, 9.0, 14.0
+# Standard deviations, as shares. A wrong length, base or line scales every impedance alike, and a wrong conductor
+# or tower moves the positive sequence by itself.
+LOOSE_SCALE = 0.4
+LOOSE_IMPEDANCE = 0.1
+LOOSE_EARTH = 0.45
+LOOSE_SHUNT = 0.4
+# Protection cores and aged capacitive dividers are often this many times worse than a metering class.
+LOOSE_TRANSFORMERS = 3.0
+BEST_TRANSFORMERS = 0.002
+# Transformers' taps are at least this far apart, so a smaller misfit is no wrong ratio.
+LEAST_WRONG_RATIO = 0.06
+CORRECTED_RATIO_DOUBT = 0.02
+# No line in service drops this share of its voltage.
+CERTAINLY_WRONG_RATIO = 0.3
+# Series capacitors pay only on long lines.
+SHORTEST_COMPENSATED_KM = 100.0
+
+
+@dataclass(frozen=True, eq=False)
+class Suspect:
+    name: str
+    span: Span
+    cost: float
+    warning: str | None = None
+    certain: bool = False  # nothing else could explain it, and only the station is in question
+    # It frees the distance so far that the records of two different faults would fit as well.
+    sweeping: bool = False
+
+
+def with_inner_capacitors(span: Span) -> Span:
+    """Stated capacitors away from the stations are surely between the voltage transformers."""
+    for each in span.line.series_capacitors:
+        if span.first.km + END_SLACK_KM < each.at_km < span.second.km - END_SLACK_KM:
+            span = _with_capacitor(span, each.at_km, each.x_ohm)
+    return span
+
+
+def usual_suspects(span: Span) -> Iterator[Suspect]:
+    """What is tried on every event: what is often wrong, and what the phasors hint at by themselves."""
+    # A capacitor at a station counts only if the voltage transformers are on its bus side, which the phasors must show.
+    for end in span.ends:
+        for each in span.line.series_capacitors:
+            if abs(each.at_km - end.km) <= END_SLACK_KM:
+                yield Suspect(f"capacitor {end.name}", _with_capacitor(span, end.km, each.x_ohm), 0.0)
+    warning = (
+        f"The recordings at {span.names} contradict the line's impedance, so the intervals are wider. Check the "
+        "length, the impedances and the current transformers' ratios, and that both records are of one fault on "
+        "this line."
+    )
+    loose = _loosened(span, scale=LOOSE_SCALE, impedance=LOOSE_IMPEDANCE, impedance_angle_rad=LOOSE_IMPEDANCE / 2)
+    yield Suspect("impedance", loose, OCCASIONAL, warning, sweeping=True)
+    warning = (
+        f"The recordings at {span.names} contradict the line's zero-sequence impedance, so the one-ended methods' "
+        "intervals are wider. Check it, and state any parallel circuit."
+    )
+    yield Suspect("earth", _loosened(span, zero_sequence=LOOSE_EARTH), COMMON, warning)
+    for index in (0, 1):
+        yield from wrong_ratios(span, index)
+    if span.rings:
+        yield from _unstated_capacitors(span, COMMON)
+
+
+def rarer_suspects(span: Span) -> Iterator[Suspect]:
+    """What is tried only when the fit is poor."""
+    warning = (
+        f"The charging current between {span.names} is not what the line's data give. "
+        "State the line's shunt reactors, and check its capacitance."
+    )
+    yield Suspect("shunt", _loosened(span, shunt=LOOSE_SHUNT), COMMON, warning)
+    warning = (
+        f"The phasors at {span.names} agree less well than the line's tolerances allow. "
+        "Check the instrument transformers, or state wider tolerances for ratio and angle."
+    )
+    ratio, angle_rad = (
+        LOOSE_TRANSFORMERS * max(sigma, BEST_TRANSFORMERS) for sigma in (span.doubts.ratio, span.doubts.angle_rad)
+    )
+    yield Suspect("transformers", _loosened(span, ratio=ratio, angle_rad=angle_rad, skew=1), OCCASIONAL, warning)
+    yield from _unstated_tap(span)
+    if not span.rings:
+        yield from _unstated_capacitors(span, RARE)
+    first, second = (replace(end.reversed(), km=other.km) for end, other in (span.ends[::-1], span.ends))
+    warning = (
+        f"The recordings fit the line far better with {span.names} swapped. Check which file belongs to which "
+        "station, and the order of the sections."
+    )
+    yield Suspect("ends", replace(span, first=first, second=second), VERY_RARE, warning)
+
+
+def wrong_ratios(span: Span, index: int) -> Iterator[Suspect]:
+    """One end's voltages or currents, scaled to what the other end gives for them before the fault."""
+    end, other = span.ends[index], span.ends[1 - index]
+    if end.before is None or other.before is None or span.tapped:
+        return
+    expected = span.chain.carry(other.before, other.km, [end.km], 1 if index else -1)[0, 0]
+    for quantity, kind in enumerate(QUANTITIES):
+        if size(end.before[quantity]) == 0 or (quantity and not (end.is_connected and other.is_connected)):
+            continue
+        factor = size(expected[quantity]) / size(end.before[quantity])
+        if factor == 0 or abs(np.log(factor)) < LEAST_WRONG_RATIO:
+            continue
+        chosen = np.arange(2) == quantity
+        scaled = end.rewired(np.where(chosen, factor, 1.0)[:, None])
+        scaled = replace(scaled, ratio_doubt=np.where(chosen, CORRECTED_RATIO_DOUBT, end.ratio_doubt))
+        warning = (
+            f"The {kind}s at {end.name} are {1 / factor:.3g} times what {other.name} gives for them before the fault, "
+            f"and were scaled to agree. Check the {kind} transformers' ratios at both stations."
+        )
+        certain = quantity == 0 and abs(np.log(factor)) > CERTAINLY_WRONG_RATIO
+        if quantity == 0 and other.off_rating and not end.off_rating:
+            continue
+        yield Suspect(f"{kind} ratio", span.with_end(index, scaled), RARE, warning, certain)
+
+
+def _unstated_tap(span: Span) -> Iterator[Suspect]:
+    turn = span.clock_turn()
+    if span.first.before is None or span.second.before is None or turn is None or span.tapped:
+        return
+    (first,), (second,) = span.carried(span.first.before, span.second.before * turn, [span.middle_km])
+    missing = first[1] - second[1]
+    warning = (
+        f"Before the fault, {abs((first[0] @ missing.conj()).real) / 1e6:.2g} MW of the load is missing between "
+        f"{span.names}. If the line has a tap, state it. If not, check the current transformers' ratios."
+    )
+    yield Suspect("tap", _loosened(span, tap_siemens=size(missing) / span.first.volts), RARE, warning)
+
+
+def _unstated_capacitors(span: Span, cost: float) -> Iterator[Suspect]:
+    if span.line.length_km < SHORTEST_COMPENSATED_KM or span.line.series_capacitors:
+        return
+    places = {end.km: f"between the voltage transformers at {end.name} and the line" for end in span.ends}
+    for km, where in (places | {span.middle_km: f"between {span.names}"}).items():
+        warning = (
+            f"The recordings fit the line only with a series capacitor {where}. If there is one, state it in the "
+            "line's data. If not, check that both records are of one fault."
+        )
+        yield Suspect("capacitor", _with_capacitor(span, km, None), cost, warning, sweeping=True)
+
+
+def _with_capacitor(span: Span, at_km: float, stated_ohm: float | None) -> Span:
+    capacitors = tuple(sorted({*span.doubts.capacitors, (at_km, capacitor_ohm(span.chain, stated_ohm))}))
+    return replace(span, doubts=replace(span.doubts, capacitors=capacitors))
+
+
+def _loosened(span: Span, **sigmas: float) -> Span:
+    return replace(span, doubts=span.doubts.at_least(**sigmas))
