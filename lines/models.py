@@ -30,6 +30,10 @@ class Line(models.Model):
     def get_absolute_url(self) -> str:
         return reverse("lines:detail", args=[self.pk])
 
+    @property
+    def is_in_miles(self) -> bool:
+        return any(row.get("length_unit") == "mi" for row in self.typed.get("line", ()))
+
     def parsed(self) -> LineDocument:
         return LineDocument.parse(self.document)
 

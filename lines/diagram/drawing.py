@@ -18,6 +18,8 @@ WIDTHS_PX = {"narrow": 290, "medium": 620, "wide": 1000}
 GAP_PX = 10
 ROW_PX = 24
 LONGEST_NAME_PX = 190
+# From the upright line to its sections' names.
+SECTION_GAP_PX = 18
 DOT_PX = 10
 TALLEST_PILE = 5
 LEGEND = {
@@ -127,7 +129,8 @@ def _name_sections(canvas: Canvas, line: Line) -> None:
 
 
 def _upright(line: Line, marks: Sequence[Mark], width_px: float) -> str:
-    axis_px, label_px = 72, 40
+    names_px = max(text_px(line.section_name(index)) for index in range(len(line.sections)))
+    axis_px, label_px = min(max(names_px + SECTION_GAP_PX, 72), 0.38 * width_px), 40
     room_px = width_px - axis_px - label_px
     labels = sorted(_station_labels(line, room_px) + _mark_labels(marks), key=lambda label: label.km)
     canvas = Canvas(line.length_km, max(220, 1.15 * ROW_PX * len(labels)), axis_px, upright=True)
@@ -141,7 +144,13 @@ def _upright(line: Line, marks: Sequence[Mark], width_px: float) -> str:
         SubElement(text, "tspan", {"class": "detail"}, dx="8").text = label.detail
     for index, (from_px, to_px) in enumerate(pairwise(map(canvas.along_px, _joints_km(line)))):
         if to_px - from_px >= 16 and not _dots(marks):
-            canvas.text("detail", shorten(line.section_name(index), axis_px - 18), (from_px + to_px) / 2, -20, "end")
+            canvas.text(
+                "detail",
+                shorten(line.section_name(index), axis_px - SECTION_GAP_PX + 1),
+                (from_px + to_px) / 2,
+                -20,
+                "end",
+            )
     _draw_line(canvas, line, marks)
     return canvas.markup(canvas.extent_px)
 

@@ -1,6 +1,7 @@
 // Sliders laid over a figure's lanes, to move a time by mouse, finger or arrow keys.
 
 const KEY_STEPS = { ArrowLeft: -1, ArrowDown: -1, ArrowRight: 1, ArrowUp: 1, PageDown: -10, PageUp: 10 };
+const FLAG_PX = 16;
 
 export class Handles {
   #elements = new Map();
@@ -33,6 +34,7 @@ export class Handles {
       element.style.left = `${own[0].left - frame.left + share * own[0].width}px`;
       element.style.top = `${own[0].top - frame.top}px`;
       element.style.height = `${own.at(-1).bottom - own[0].top}px`;
+      element.classList.toggle("at-edge", share * own[0].width < FLAG_PX);
       element.classList.toggle("moved", mark.moved?.() ?? false);
       element.setAttribute("aria-valuenow", mark.timeUs().toFixed(3));
       element.setAttribute("aria-valuetext", `${mark.timeUs().toFixed(3)} µs`);

@@ -13,7 +13,7 @@ function toggled(button) {
 
 export class Scope {
   #cursors = [];
-  #levelled = false;
+  #levelled;
   #reading = Promise.resolve();
   #readUrl = null;
 
@@ -24,6 +24,7 @@ export class Scope {
     [this.opening, this.extent] = [pair("viewUs"), pair("extentUs")];
     [this.unitUs, this.stepUs] = [+element.dataset.unitUs, +element.dataset.stepUs];
     this.range = this.opening;
+    this.#levelled = element.querySelector("[data-action=level][aria-pressed=true]") !== null;
     this.choice = element.querySelector("select[name=show]");
     this.form = element.querySelector("form");
     this.marks = [...element.querySelectorAll("input[data-recording]")].map((input) => this.#markOf(input));

@@ -2,6 +2,7 @@
 
 import math
 
+from lines.units import KM_PER_UNIT
 from locator.result import Interval
 
 # No line is surveyed to better than a metre.
@@ -46,6 +47,12 @@ def distance(distance_km: float, interval_km: Interval) -> str:
     return f"{km(distance_km, interval_km)} ({margin(distance_km, interval_km)})"
 
 
+def in_miles(distance_km: float, interval_km: Interval) -> str:
+    """ "52.3 mi (± 0.2 mi)" """
+    mile_km = KM_PER_UNIT["mi"]
+    return distance(distance_km / mile_km, (interval_km[0] / mile_km, interval_km[1] / mile_km)).replace("km", "mi")
+
+
 def percent(probability: float) -> str:
     """ "35 %". Recordings never give certainty, so neither does this."""
     if probability < 0.01:
@@ -61,6 +68,10 @@ def significant(value: float, digits: int = 3) -> str:
         return "0"
     decimals = digits - 1 - math.floor(math.log10(abs(value)))
     return f"{round(value, decimals):.{max(decimals, 0)}f}"
+
+
+def with_minus(number: str) -> str:
+    return number.replace("-", "\N{MINUS SIGN}")
 
 
 def _rounded_up(value: float, decimals: int) -> float:

@@ -13,7 +13,7 @@ from lines.diagram import Mark
 from lines.figures import figure
 from webapp.events.models import Event
 from webapp.reports import digits, provenance, towers, traces, wording
-from webapp.reports.figures import lattice
+from webapp.reports.figures import lattice, methods
 from webapp.reports.marks import MarksForm
 from webapp.reports.report import Report
 from webapp.reports.scopes import Scope, scopes_of
@@ -49,12 +49,16 @@ def context(report: Report, event: Event, bound: MarksForm | None = None) -> dic
         "time": _time(result.time),
         "cable_warning": (result.cable_probability or 0) >= CABLE_WARNING_FROM,
         "resistance": _resistance(report),
+        "in_miles": list(_in_miles(report)) if event.line and event.line.is_in_miles else [],
         "known_places": list(_known_places(report, event)),
         "positions": [(spot, at) for spot in report.spots if (at := towers.position(line, spot.distance_km))],
         "user_settings": list(_user_settings(report)),
         "marks": _marks(report, event),
         "answered": [method for method in report.methods if method.place],
-        "skipped": [method for method in report.methods if not method.place],
+        "skipped_count": sum(not method.place for method in report.methods),
+        "excuses": _excuses(report),
+        "offers_close_up": methods.gains_by_close_up(report),
+        "folds_unused": any(method.used for method in worked),
         "worked": sorted(worked, key=lambda method: (method.row.name != LEADING_METHOD, not method.used)),
         "leading_method": LEADING_METHOD,
         "has_cable": any(section.kind == "cable" for section in line.sections),
@@ -91,6 +95,21 @@ def _resistance(report: Report) -> str:
     if ohm is None or not report.spots:
         return ""
     return "under 1 Ω" if ohm < 1 else f"about {digits.significant(ohm, 2)} Ω"
+
+
+def _in_miles(report: Report) -> Iterator[tuple[str, str]]:
+    first_end = wording.end_names(report.line)[0]
+    for spot in report.spots:
+        yield f"{spot.label}: miles from {first_end}", digits.in_miles(spot.distance_km, spot.interval_km)
+
+
+def _excuses(report: Report) -> list[tuple[list[str], str]]:
+    """Each reason for giving no distance, once, with the titles of the methods that gave it."""
+    titles: dict[str, list[str]] = {}
+    for method in report.methods:
+        if not method.place:
+            titles.setdefault(method.row.skipped or "", []).append(method.work.title)
+    return [(sharing, wording.sentence(reason)) for reason, sharing in titles.items()]
 
 
 def _known(event: Event) -> dict[str, float]:

@@ -67,7 +67,7 @@ class Scope:
         groups = [group for group in QUANTITIES if any(trace.group == group for trace in self.traces)]
         choices = [] if self.crowded else [("all", "Everything")]
         if len(groups) > 1 or self.crowded:
-            choices += [(group, f"All stations: {QUANTITIES[group]}") for group in groups]
+            choices += [(group, f"All {QUANTITIES[group].removesuffix('s')}s") for group in groups]
         if len(self.panels) > 1:
             choices += [(str(panel.recording), self.source(panel)) for panel in self.panels]
         return choices

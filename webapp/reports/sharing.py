@@ -1,6 +1,8 @@
 """Making share links, and who may manage them."""
 
 from datetime import datetime, timedelta
+from ipaddress import ip_address
+from urllib.parse import urlsplit
 
 from django.conf import settings
 from django.db import transaction
@@ -40,3 +42,12 @@ def address(link: ShareLink, request: HttpRequest) -> str:
     """The whole URL, at the server's public address where it has one."""
     path = link.get_absolute_url()
     return settings.PUBLIC_URL.rstrip("/") + path if settings.PUBLIC_URL else request.build_absolute_uri(path)
+
+
+def is_local(request: HttpRequest) -> bool:
+    """Whether links would name the loopback address, which opens nothing on a crew's phone."""
+    host = urlsplit(settings.PUBLIC_URL or request.build_absolute_uri("/")).hostname or ""
+    try:
+        return ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"

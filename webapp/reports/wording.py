@@ -63,7 +63,7 @@ def verdict(result: Result, line: Line) -> Words:
     if place := located(result):
         return Words(
             f"{_fault(result)}, {_from_ends(*place, line)}.",
-            where=_where(place[0], result.section, line),
+            where=_where(*place, result.section, line),
             search=_search(*place, line),
             cable=cable,
             reason=reason,
@@ -119,7 +119,7 @@ def _from_ends(distance_km: float, interval_km: Interval, line: Line) -> str:
 
 def _candidate(candidate: Candidate, line: Line) -> str:
     place = _from_ends(candidate.distance_km, candidate.interval_km, line)
-    where = _where(candidate.distance_km, candidate.section, line)
+    where = _where(candidate.distance_km, candidate.interval_km, candidate.section, line)
     return f"{place}. {where} Probability {digits.percent(candidate.probability)}.".replace("  ", " ")
 
 
@@ -128,7 +128,7 @@ def _elsewhere(result: Result) -> str:
     return f"The probability that it is somewhere else is {digits.percent(rest)}." if rest >= 0.01 else ""
 
 
-def _where(distance_km: float, section_name: str | None, line: Line) -> str:
+def _where(distance_km: float, interval_km: Interval, section_name: str | None, line: Line) -> str:
     index = _section_index(distance_km, section_name, line)
     section = line.sections[index]
     kind = "" if section.kind in section.name.lower() else f"{section.kind} "
@@ -140,7 +140,18 @@ def _where(distance_km: float, section_name: str | None, line: Line) -> str:
             parts.append(f"beyond {_named(line, before)}")
         case (None, Tower() as after):
             parts.append(f"before {_named(line, after)}")
+        case _:
+            parts.append(_from_nearest_station(distance_km, interval_km, line))
     return sentence(", ".join(filter(None, parts)))
+
+
+def _from_nearest_station(distance_km: float, interval_km: Interval, line: Line) -> str:
+    """A crew sets out from there. The headline has it already if it is at an end."""
+    station = min(line.stations, key=lambda station: abs(station.at_km - distance_km))
+    if station.name in end_names(line):
+        return ""
+    toward = end_names(line)[distance_km > station.at_km]
+    return f"{digits.km(abs(distance_km - station.at_km), interval_km)} from {station.name} toward {toward}"
 
 
 def _search(distance_km: float, interval_km: Interval, line: Line) -> str:

@@ -64,10 +64,20 @@ def test_a_methods_bar_runs_over_its_interval_and_one_not_used_says_so():
     assert titles(figure)[4:] == ["One-ended phasors", "33 km (± 5 km), not used"]
 
 
+def test_a_stray_answer_that_was_not_used_gets_an_arrow_and_does_not_stretch_the_axis():
+    rows = [*samples.result().dump()["methods"][:1], {"name": "stray", "distance_km": 70, "interval_km": [69, 71]}]
+    figure = draw(samples.report(samples.analysis(samples.result(methods=rows))), "methods", View())
+    low_km, high_km = figure["layout"]["xaxis"]["range"]
+    arrow = figure["data"][2]
+    assert 29 < low_km < 30.123 < arrow["x"][0] < high_km < 31
+    assert arrow["marker"]["symbol"] == "triangle-right-open"
+    assert titles(figure)[-1] == "70.0 km (± 1.0 km), not used"
+
+
 def test_a_zoom_shows_single_samples_in_the_lanes_unit():
     figure = draw(samples.report(), "waveforms.fast", View(range_us=(98, 102)))
     phase_b = figure["data"][1]
-    assert titles(figure)[0] == "<b>North</b>  current (kA)"
+    assert titles(figure)[0] == "<b>North</b> · current (kA)"
     assert (phase_b["mode"], phase_b["x0"], phase_b["dx"]) == ("lines+markers", 98, 1)
     assert numbers(phase_b["y"]).tolist() == [0, 0, 1, 1, 1]
 
@@ -113,6 +123,19 @@ def test_the_lattice_of_an_external_fault_starts_where_the_wave_came_in():
     report = replace(samples.report(), result=samples.result(status="external"))
     launch = draw(report, "lattice", View())["data"][-1]
     assert (launch["x"], launch["y"]) == ([100], [0])
+
+
+def test_the_lattice_numbers_no_distance_beyond_the_line():
+    ticks_km = draw(samples.report(), "lattice", View())["layout"]["yaxis"]["tickvals"]
+    assert (ticks_km[0], ticks_km[-1]) == (0, 100)
+
+
+def test_a_label_between_two_lines_runs_along_its_own():
+    labels = Labels((0, 1), (0, 1), 200, 200)
+    for x in (0.1, 0.8):
+        labels.keep_upright_clear(x)
+    labels.on_upright("Echo from the fault", 0.1, "black")
+    assert labels.notes[0]["textangle"] == -90
 
 
 def test_the_route_is_in_kilometres_from_the_fault():

@@ -4,10 +4,13 @@ import pytest
 from django.core.files.storage import default_storage
 from django.urls import reverse
 
+from lines.models import Line
 from locator.analysis import Analysis as Found
 from locator.analysis import Workings
+from locator.exhibits import Table
 from tests.webapp.reports import samples
 from webapp.analyses.models import Analysis, State
+from webapp.reports.templatetags.reports import exhibit_table
 
 pytestmark = pytest.mark.django_db
 
@@ -55,6 +58,35 @@ def test_a_simulated_event_is_labelled_and_compared_with_its_true_place(viewer_c
     assert ">Simulated</span>" in page
     assert "123 m from the verdict, inside its interval" in page
     assert "1.4 km from the verdict, outside its interval" in page
+
+
+def test_a_line_that_was_typed_in_miles_gets_its_fault_in_miles_too(viewer_client):
+    analysis = samples.stored()
+    assert "miles" not in text(viewer_client, analysis)
+    Line.objects.update(typed={"line": [{"length_unit": "mi"}]})
+    assert "miles from North</dt><dd>18.72 mi (± 0.19 mi)" in text(viewer_client, analysis)
+
+
+def test_a_reason_that_several_methods_share_is_given_once(viewer_client):
+    rows = [{"name": name, "skipped": "needs fronts"} for name in ("two_ended_wave", "linear_fit")]
+    page = text(viewer_client, samples.stored(samples.analysis(samples.result(methods=rows))))
+    assert "2 methods gave no distance" in page
+    assert page.count("Needs fronts.") == 1
+
+
+def test_a_tables_numbers_line_up_and_its_names_keep_their_hyphens():
+    table = Table(title="", columns=("Joint", "Side", "Time"), rows=(("1", "K-1", "-0.5 µs"), ("2", "3", "")))
+    assert exhibit_table(table)["rows"][0] == [("1", False), ("K-1", False), ("−0.5 µs", True)]
+
+
+@pytest.mark.parametrize(
+    ("host", "warned"), [("127.0.0.1:8000", True), ("[::1]", True), ("localhost", True), ("grid.example", False)]
+)
+def test_a_link_that_no_other_machine_could_open_says_so(engineer_client, settings, host, warned):
+    settings.ALLOWED_HOSTS = ["*"]
+    share = reverse("reports:share", args=[samples.stored().pk])
+    page = engineer_client.post(share, headers={"Host": host}, follow=True).text
+    assert ("works only on this computer" in page) == warned
 
 
 def test_users_text_stays_text_in_the_page(engineer_client):

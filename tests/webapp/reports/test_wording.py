@@ -74,6 +74,14 @@ def test_at_a_joint_the_words_keep_the_section_that_the_verdict_chose():
     assert verdict(result, samples.line(towers=[])).where == "Cable section Bay."
 
 
+@pytest.mark.parametrize(
+    ("at_km", "words"), [(25, "5.1 km from Mid toward Port"), (40, "9.9 km from Mid toward North")]
+)
+def test_without_towers_the_place_is_also_counted_from_a_nearer_station(at_km, words):
+    stations = [{"name": name, "at_km": km} for name, km in (("North", 0), ("Mid", at_km), ("Port", 100))]
+    assert verdict(samples.result(), samples.line(towers=[], stations=stations)).where.endswith(f"Hill, {words}.")
+
+
 def test_the_words_need_no_django():
     code = "import sys, webapp.reports.wording; sys.exit('django' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

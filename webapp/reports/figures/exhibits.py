@@ -13,6 +13,11 @@ from webapp.reports.figures.style import Figure, Part, Range
 PLOT_PX = 280
 LEFT_PX, RIGHT_PX, BOTTOM_PX = 66, 16, 46
 DIAL_PX = 300
+# Signed, as the angles in the key are.
+DIAL_TICKS = {
+    "tickvals": [angle % 360 for angle in range(-150, 181, 30)],
+    "ticktext": [digits.with_minus(f"{angle}°") for angle in range(-150, 181, 30)],
+}
 # Labels keep clear of about this many points along each curve.
 MOST_OBSTACLES = 120
 
@@ -54,7 +59,7 @@ def phasors(exhibit: PhasorDiagram, width_px: int) -> Figure:
         legend = {"x": 0.5, "xanchor": "center", "y": -0.1, "yanchor": "top"}
     dial = {
         "radialaxis": {"range": [0, 1.05], "visible": False},
-        "angularaxis": {"dtick": 30, "gridcolor": style.RULE, "linecolor": style.RULE, "color": style.MUTED},
+        "angularaxis": {"gridcolor": style.RULE, "linecolor": style.RULE, "color": style.MUTED} | DIAL_TICKS,
     }
     return style.figure(
         arrows, height_px, margin | {"autoexpand": False}, polar=dial, legend=legend, showlegend=True, dragmode=False
@@ -111,14 +116,13 @@ def _labels(exhibit: Chart, labels: Labels) -> list[Part]:
         if series.style in ("dots", "crosses"):
             for x, y, _ in _points(series):
                 labels.keep_clear(x, y)
+        for x, y in _along(series):
+            labels.keep_curve_clear(x, y)
     # What was dropped or chosen matters most, so it is placed while there is most room.
     for series in sorted(exhibit.series, key=lambda series: series.tone not in ("alert", "accent")):
         for x, y, label in _points(series):
             if label:
                 labels.beside(label, x, y, style.ALERT if series.tone == "alert" else style.INK)
-    for series in exhibit.series:
-        for x, y in _along(series):
-            labels.keep_clear(x, y)
     for guide in exhibit.guides:
         if guide.axis == "x" and guide.to is None and guide.label:
             labels.keep_upright_clear(guide.at)
@@ -144,7 +148,8 @@ def _along(series: Series) -> list[tuple[float, float]]:
 
 def _reading(arrow: Arrow) -> str:
     divisor, unit = style.prefixed(arrow.rms, arrow.unit)
-    return f"{arrow.name}: {digits.significant(arrow.rms / divisor)} {unit} at {arrow.angle_deg:z.1f}°"
+    angle = digits.with_minus(f"{arrow.angle_deg:z.1f}°")
+    return f"{arrow.name}: {digits.significant(arrow.rms / divisor)} {unit} at {angle}"
 
 
 def _arrow(arrow: Arrow, length: float) -> Part:

@@ -17,6 +17,7 @@ from webapp.reports.report import Report
 RAY_CLASSES = ((0.6, 2.0, 0.95), (0.2, 1.25, 0.6), (0.0, 0.75, 0.3))
 # The points of all stations' traces together.
 MOST_POINTS = 16_000
+MOST_TICKS = 10
 LEFT_PX, BOTTOM_PX, LEADER_PX = 56, 46, 14
 KEY = ("Predicted", "Measured", "Front")
 
@@ -56,11 +57,19 @@ def lattice(report: Report, width_px: int, trial_km: float | None = None) -> Fig
         top_px + height_px + BOTTOM_PX,
         {"l": LEFT_PX, "r": right_px, "t": top_px, "b": BOTTOM_PX},
         xaxis=style.axis("Time (µs)", range=(from_us, to_us), nticks=max(width_px // 90, 4)),
-        yaxis=style.axis(y_title, range=y_range, showgrid=False, ticks="outside", tickcolor=style.RULE),
+        yaxis=style.axis(y_title, range=y_range, showgrid=False) | _ticks(route.length_km),
         shapes=[*_sections(route), style.rule("y", trial_km, style.ACCENT, "4px,3px")],
         annotations=_names(stations, y_range, height_px, name_px),
         uirevision="kept",
     )
+
+
+def _ticks(length_km: float) -> Part:
+    """Along the line only. The room beyond its ends is for the traces' swing, and is no distance."""
+    decade_km = 10.0 ** math.floor(math.log10(length_km / MOST_TICKS))
+    step_km = next(step * decade_km for step in (1, 2, 5, 10) if step * decade_km * MOST_TICKS >= length_km)
+    places_km = [round(number * step_km, 9) for number in range(math.floor(length_km / step_km) + 1)]
+    return {"tickvals": places_km, "ticks": "outside", "tickcolor": style.RULE}
 
 
 def _earliest(report: Report) -> StationWaves:

@@ -1,15 +1,18 @@
 """The methods side by side, as intervals on one axis."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from locator.result import Interval
 from webapp.reports import digits, wording
 from webapp.reports.figures import style
-from webapp.reports.figures.style import Figure, Part
+from webapp.reports.figures.style import Figure, Part, Range
 from webapp.reports.report import Report
 
 # A close-up reaches this many of the verdict's widths to each side of it.
 CLOSE_UP_WIDTHS = 2
+# An arrow to a place that is off the axis stands this share of the axis from its end.
+ARROW_INSET = 0.02
 AXIS_PX = 46
 
 
@@ -31,13 +34,11 @@ def side_by_side(report: Report, width_px: int, close_up: bool = False) -> Figur
     rows = _rows(report)
     if not rows:
         return None
-    if close_up and report.spots:
-        x_range = style.padded(report.spots[0].interval_km, CLOSE_UP_WIDTHS)
-    else:
-        x_range = style.padded(end for row in rows for end in row.interval_km)
+    x_range = _close_range(report) if close_up and report.spots else _whole_range(rows)
     left_px = max(style.text_px(row.title) for row in rows) + 12
     right_px = max(style.text_px(row.answer) for row in rows) + 12
-    if width_px - left_px - right_px >= width_px / 3:
+    is_roomy = width_px - left_px - right_px >= width_px / 3
+    if is_roomy:
         row_px, notes = 32, [note for level, row in enumerate(rows) for note in _at_the_sides(row, level)]
         y_range = (len(rows) - 0.5, -0.5)
     else:
@@ -46,15 +47,41 @@ def side_by_side(report: Report, width_px: int, close_up: bool = False) -> Figur
         y_range = (len(rows) - 0.75, -0.75)
     title = f"Distance from {wording.end_names(report.line)[0]} (km)"
     return style.figure(
-        [_interval(row, level) for level, row in enumerate(rows)],
+        [_interval(row, level) | _off_axis(row, x_range) for level, row in enumerate(rows)],
         row_px * len(rows) + AXIS_PX + 4,
         {"l": left_px, "r": right_px, "t": 4, "b": AXIS_PX},
-        xaxis=style.axis(title, width_px, range=x_range, showline=True, linecolor=style.STRONG_RULE),
+        xaxis=style.axis(title, width_px, range=x_range, showgrid=is_roomy, showline=True, linecolor=style.STRONG_RULE),
         yaxis=style.axis(range=y_range, visible=False, fixedrange=True),
         shapes=[style.band("x", spot.interval_km, style.ACCENT) for spot in report.spots],
         annotations=notes,
         showlegend=False,
     )
+
+
+def gains_by_close_up(report: Report) -> bool:
+    if not report.spots:
+        return False
+    (low_km, high_km), (near_km, far_km) = _whole_range(_rows(report)), _close_range(report)
+    return far_km - near_km < (high_km - low_km) / 2
+
+
+def _close_range(report: Report) -> Range:
+    return style.padded(report.spots[0].interval_km, CLOSE_UP_WIDTHS)
+
+
+def _whole_range(rows: Sequence[Row]) -> Range:
+    """A stray answer that the verdict set aside would squeeze all the others into dots, so it gets an arrow."""
+    used = [row for row in rows if not row.remark] or rows
+    return style.padded(end for row in used for end in row.interval_km)
+
+
+def _off_axis(row: Row, x_range: Range) -> Part:
+    low_km, high_km = style.padded(x_range, -ARROW_INSET)
+    if row.interval_km[1] >= x_range[0] and row.interval_km[0] <= x_range[1]:
+        return {}
+    at_km, side = (low_km, "left") if row.distance_km < low_km else (high_km, "right")
+    marker = {"color": row.colour, "symbol": f"triangle-{side}-open", "size": 11}
+    return {"x": [at_km], "marker": marker, "error_x": {"visible": False}}
 
 
 def _rows(report: Report) -> list[Row]:
@@ -95,4 +122,4 @@ def _at_the_sides(row: Row, level: int) -> list[Part]:
 def _above(row: Row, level: int, width_px: int) -> Part:
     text = f"<b>{style.plain(style.clipped(row.title, width_px - 20))}</b><br>{row.answer}"
     place = {"xref": "paper", "xanchor": "left", "yanchor": "bottom", "xshift": -13, "yshift": 7, "align": "left"}
-    return style.note(text, 0, level, row.colour, bgcolor=style.VEIL) | place
+    return style.note(text, 0, level, row.colour) | place

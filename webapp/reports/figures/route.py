@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 
+from locator.line import Line
 from webapp.reports import towers
 from webapp.reports.figures import style
 from webapp.reports.figures.labels import Labels
@@ -16,6 +17,8 @@ MOST_TOWERS = 1500
 MOST_DOTS = 80
 # A close-up shows this many towers beyond each end of the interval.
 TOWERS_BEYOND = 4
+# A tower within a span of a station stands for it.
+AT_STATION_KM = 0.5
 PLOT_PX = 240
 MARGIN = {"l": 60, "r": 12, "t": 8, "b": 46}
 
@@ -53,7 +56,7 @@ def route(report: Report, width_px: int, close_up: bool = False) -> Figure | Non
             labels.beside(tower.name, *point)
     else:
         for end in (0, -1):
-            labels.beside(f"{surveyed[end][0].at_km:g} km", *points[end])
+            labels.beside(_end_label(report.line, surveyed[end][0].at_km), *points[end])
 
     reference = likeliest.label.lower().replace("fault", "the fault")
     return style.figure(
@@ -65,6 +68,11 @@ def route(report: Report, width_px: int, close_up: bool = False) -> Figure | Non
         annotations=labels.notes,
         showlegend=False,
     )
+
+
+def _end_label(line: Line, at_km: float) -> str:
+    nearest = min(line.stations, key=lambda station: abs(station.at_km - at_km))
+    return nearest.name if abs(nearest.at_km - at_km) <= AT_STATION_KM else f"{at_km:g} km"
 
 
 def _flat(place: Position, origin: Position) -> Point:

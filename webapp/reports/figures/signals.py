@@ -20,7 +20,9 @@ MOST_TALL_LANES = 6
 DOTTED_FROM_PX = 7
 # The same in every figure, so that their time axes line up.
 LEFT_PX, RIGHT_PX, BOTTOM_PX = 52, 18, 46
-TITLE_PX, LANE_PX, LOW_LANE_PX = 24, 124, 56
+TITLE_PX, LANE_PX, LOW_LANE_PX = 26, 124, 56
+# Few lanes grow to fill this much.
+LEAST_HEIGHT_PX = 320
 TICK_STEPS = (1, 1.5, 2, 3, 4, 5, 6, 8)
 ROLE_KEYS = {"A": "Phase A", "B": "Phase B", "C": "Phase C", "+": "Positive pole", "-": "Negative pole"}
 ROLE_COLOURS = style.PHASES | {"+": style.PHASES["A"], "-": style.PHASES["C"]}
@@ -39,7 +41,8 @@ def signals(
         return None
     plot_px = width_px - LEFT_PX - RIGHT_PX
     points = min(2 * plot_px, max(MOST_POINTS // sum(len(lane.traces) for lane in lanes), FEWEST_POINTS_A_TRACE))
-    lane_px = LOW_LANE_PX if len(lanes) > MOST_TALL_LANES or lanes[0].traces[0].group == "wavelet" else LANE_PX
+    is_low = len(lanes) > MOST_TALL_LANES or lanes[0].traces[0].group == "wavelet"
+    lane_px = LOW_LANE_PX if is_low else max(LANE_PX, LEAST_HEIGHT_PX // len(lanes) - TITLE_PX)
     height_px = len(lanes) * (TITLE_PX + lane_px)
 
     data, shapes, titles, axes = [], [], [], {}
@@ -69,6 +72,7 @@ def signals(
         range=[time_us / scope.unit_us for time_us in view_us],
         anchor=f"y{len(lanes)}" if len(lanes) > 1 else "y",
         nticks=max(plot_px // 80, 5),
+        ticklabelstandoff=6,
     )
     figure = style.figure(
         data,
@@ -136,7 +140,7 @@ def _marks(lane: Lane, scope: Scope, across: str) -> list[Part]:
 def _title(lane: Lane, unit: str, top: float, plot_px: int, levelled: bool) -> Part:
     quantity = f"{'Δ ' if levelled else ''}{lane.quantity} ({unit or 'as recorded'})"
     source = style.clipped(lane.source, plot_px - style.text_px(quantity) - 20)
-    text = f"<b>{style.plain(source)}</b>  {style.plain(quantity)}"
+    text = f"<b>{style.plain(source)}</b> · {style.plain(quantity)}"
     return style.note(text, 0, top, xref="paper", yref="paper", xanchor="left", yanchor="bottom", yshift=1)
 
 

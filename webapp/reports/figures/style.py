@@ -63,6 +63,7 @@ def axis(title: str = "", room_px: float = 2000, **settings: object) -> Part:
         "title": {"text": wrapped(title, room_px), "standoff": 8, "font": {"size": FONT_PX, "color": MUTED}},
         "tickfont": {"color": MUTED},
         "tickangle": 0,
+        "ticklabelstandoff": 3,
         "gridcolor": RULE,
         "zeroline": False,
         "exponentformat": "none",
@@ -128,7 +129,9 @@ def prefixed(peak: float, unit: str) -> tuple[float, str]:
     """The divisor and the unit that suit a peak: (1000, "kV") for 310,000 V."""
     if unit not in ("V", "A", "Hz", "V/µs", "A/µs") or not 0 < peak < math.inf:
         return 1.0, unit
-    thousands = min(max(math.floor(math.log10(peak) / 3), min(PREFIXES)), max(PREFIXES))
+    # Engineers say 1200 kV, not 1.2 MV.
+    most = max(PREFIXES) if unit == "Hz" else 1
+    thousands = min(max(math.floor(math.log10(peak) / 3), min(PREFIXES)), most)
     return 1000.0**thousands, PREFIXES[thousands] + unit
 
 

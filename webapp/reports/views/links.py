@@ -26,7 +26,8 @@ def live(request: HttpRequest) -> HttpResponse:
     links = _managed(request).live().select_related("analysis__event", "created_by").defer(*BULKY)
     page = Paginator(links, LINKS_A_PAGE).get_page(request.GET.get("page"))
     rows = [(link, sharing.address(link, request)) for link in page]
-    return render(request, "reports/links.html", {"page_obj": page, "links": rows})
+    context = {"page_obj": page, "links": rows, "links_are_local": sharing.is_local(request)}
+    return render(request, "reports/links.html", context)
 
 
 @permission_required("reports.add_sharelink", raise_exception=True)

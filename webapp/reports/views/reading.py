@@ -36,6 +36,7 @@ def detail(request: HttpRequest, access: Access, bound: MarksForm | None = None)
         "frame": "base.html",
         "may_amend": user.has_perm("analyses.add_analysis"),
         "links": [(link, sharing.address(link, request)) for link in links],
+        "links_are_local": sharing.is_local(request),
         "lifetimes": LifetimeForm.CHOICES,
     }
     return render(request, "reports/detail.html", context)
