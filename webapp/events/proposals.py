@@ -41,7 +41,7 @@ class Clue:
 
 CLUES = (
     Clue("The recorder names this station.", lambda each: each.station),
-    Clue("The file's name holds this station's.", lambda each: base_name(stem(each.path))),
+    Clue("The file is named after this station.", lambda each: base_name(stem(each.path))),
     Clue("Its folder is named after this station.", lambda each: each.path.rpartition("/")[0]),
 )
 

@@ -10,8 +10,11 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from lines.models import create_line
 from locator.line import Line
+from locator.result import Result
 from tests.support.samples import LINE
-from webapp.analyses.models import Analysis
+from webapp.analyses.models import Analysis, State
+from webapp.events import intake
+from webapp.events.models import Event
 
 THREE_PHASES = ("VA", "VB", "VC", "IA", "IB", "IC")
 TWO_BAYS = ("VA", "VB", "VC", "Hill IA", "Hill IB", "Hill IC", "Bay IA", "Bay IB", "Bay IC")
@@ -19,6 +22,17 @@ TWO_BAYS = ("VA", "VB", "VC", "Hill IA", "Hill IB", "Hill IC", "Bay IA", "Bay IB
 
 def new_line(name="Harbour", **changes):
     return create_line(Line.parse(LINE | {"name": name} | changes))
+
+
+def event_at(line, km, title="", *, status="located", time=None, velocity=None, **marks):
+    """An event whose verdict is `km` ± 0.5."""
+    arrivals = [{"station": "North", "times_us": [Event.objects.count()]}]
+    analysis = intake.create_event(line, {"arrivals": arrivals}, {}, None, title=title, **marks).analysis
+    result = Result(
+        status=status, distance_km=km, interval_km=(km - 0.5, km + 0.5), time=time, measured_velocity=velocity
+    )
+    Analysis.objects.filter(pk=analysis.pk).update(state=State.DONE, result=result.dump(), workings={})
+    return analysis.event
 
 
 def comtrade(stem, station="", channels=THREE_PHASES, *, seed=1, rate_hz=1000, day=14, frequency_hz=50):

@@ -4,24 +4,12 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from locator.result import Result
-from tests.webapp.events.samples import new_line
-from webapp.analyses.models import Analysis, State
+from tests.webapp.events.samples import event_at, new_line
+from webapp.analyses.models import Analysis
 from webapp.events import history, intake
 from webapp.events.models import Event
 
 pytestmark = pytest.mark.django_db
-
-
-def event_at(line, km, title="", *, status="located", time=None, velocity=None, **marks):
-    """An event whose verdict is `km` ± 0.5."""
-    arrivals = [{"station": "North", "times_us": [Event.objects.count()]}]
-    analysis = intake.create_event(line, {"arrivals": arrivals}, {}, None, title=title, **marks).analysis
-    result = Result(
-        status=status, distance_km=km, interval_km=(km - 0.5, km + 0.5), time=time, measured_velocity=velocity
-    )
-    Analysis.objects.filter(pk=analysis.pk).update(state=State.DONE, result=result.dump(), workings={})
-    return analysis.event
 
 
 def text_of(response):

@@ -107,7 +107,7 @@ def test_two_ends_that_write_the_same_header_are_asked_about_every_time(engineer
 def test_recorders_known_on_two_lines_choose_neither(engineer_client):
     Sheet.of_upload(engineer_client, both_ends(1), new_line("One")).submit()
     second = Sheet.of_upload(engineer_client, both_ends(2), new_line("Two"))
-    assert "used before on One. Check that Two is the right line" in second.text
+    assert "used before on “One”. Check that “Two” is the right line" in second.text
     second.submit()
     third = Sheet.of_upload(engineer_client, both_ends(3))
     assert (third["line"], "used before on One, and on Two" in third.text) == ("", True)

@@ -46,6 +46,7 @@ def line_history(context: Context, line: Line) -> dict[str, Any]:
     return {
         "perms": context.get("perms"),
         "line": line,
+        "upload_url": reverse("events:upload", query={"line": line.pk}),
         "document": document,
         "first_end": end_names(document)[0],
         "count": len(faults),

@@ -21,11 +21,12 @@ from webapp.events.uploads import read_uploads
 @require_POST
 @permission_required("events.add_event", raise_exception=True)
 def upload(request: HttpRequest) -> JsonResponse:
-    """Start a draft from the files."""
+    """Start a draft from the files. A line's page names its line, which the evidence page then opens on."""
 
     def keep(files: dict[str, bytes]) -> dict[str, str]:
         assert isinstance(request.user, User)
-        return {"url": reverse("events:evidence", args=[intake.create_draft(files, request.user).pk])}
+        draft = intake.create_draft(files, request.user)
+        return {"url": reverse("events:evidence", args=[draft.pk], query=request.GET)}
 
     return _answer(request, keep)
 
