@@ -9,7 +9,7 @@ from lines.models import create_line
 from locator.line import Line
 from locator.simulation import Fault, Recorder, simulate
 from tests.support.samples import FAULT_KM, LINE, recorded_event
-from tests.webapp.events.samples import TWO_BAYS, both_ends, comtrade, new_line, zipped
+from tests.webapp.events.samples import TWO_BAYS, both_ends, comtrade, event_at, new_line, zipped
 from webapp.analyses.models import Analysis
 from webapp.events import intake
 from webapp.events.models import Event
@@ -224,3 +224,85 @@ def test_a_simulated_fault_is_labelled_and_its_verdict_reaches_the_list_by_itsel
     expect(row).to_contain_text(re.compile("Simulated.*Queued", re.S))
     work()
     expect(row).to_contain_text(re.compile(r"Located.*62\.[456]"))
+
+
+def test_a_table_dropped_on_its_line_is_asked_for_what_it_lacks_and_known_next_time(page, check):
+    table = {"scope.csv": "\n".join(["IA;IB;IC", *(f"{n % 7},5;{n % 5};-{n % 3},25" for n in range(200))]).encode()}
+    page.goto(new_line().get_absolute_url())
+    drop(page, table)
+    stations(page).select_option("South")
+    press(page, "Locate the fault")
+    expect(page.get_by_label("Sample rate")).to_be_focused()
+    expect(page.get_by_text("The file does not say")).to_have_count(2)
+    check(page)
+    page.get_by_label("Sample rate").fill("2,4 kHz")
+    page.get_by_label("Unit of the currents").fill("kA")
+    page.get_by_label("Time of the first sample").fill("2025-03-14 08:50:52")
+    page.get_by_label("Name of the event").fill("Bench")
+    press(page, "Locate the fault")
+    page.wait_for_url("**/reports/**")
+    entry = Analysis.objects.get().document["recordings"][0]
+    assert (entry["rate_hz"], entry["units"]["IB"], entry["start"][:10]) == (2400, "kA", "2025-03-14")
+
+    page.goto("/")
+    drop(page, table)
+    expect(page.get_by_text("This file was uploaded before, in Bench")).to_be_visible()
+
+
+def test_a_station_is_left_out_and_the_earlier_analysis_stays_readable(page, work):
+    document, files = recorded_event()
+    first = intake.create_event(create_line(Line.parse(document["line"])), {}, files, None).analysis
+    work()
+    page.goto(first.get_absolute_url())
+    press(page, "Add files or change settings")
+    page.get_by_role("heading", name="Settings", exact=True).click()
+    page.get_by_label("Least front height").fill("7,5")
+    page.get_by_role("checkbox", name="South").check()
+    press(page, "Analyse again")
+    page.wait_for_url("**/reports/**")
+    work()
+    expect(page.locator("#provenance")).to_contain_text(re.compile(r"7\.5.times the noise.*left outSouth", re.S))
+
+    press(page, "Event and its 2 analyses")
+    press(page, "Analysis 1")
+    assert distance_km(page) == pytest.approx(FAULT_KM, abs=0.5)
+    expect(page.get_by_text("has been analysed again since")).to_be_visible()
+
+
+def test_a_test_sets_typed_phasors_locate_a_cable_fault(page, worker):
+    # 2 km of the cable, shorted: 100 A drop (0.2 + j0.4 Ω) × 100 = 44.72 V, 63.43° ahead.
+    cable = {"kind": "cable", "length_km": 5, "r1_ohm_per_km": 0.1, "x1_ohm_per_km": 0.2, "c1_nf_per_km": 200}
+    line = new_line(system="ac1", frequency_hz=50, sections=[cable], stations=[{"name": "North", "at_km": 0}])
+    page.goto(line.get_absolute_url())
+    press(page, "Type evidence")
+    for label, text in (("Magnitude of VA", "44,72"), ("Angle of VA", "63,43"), ("Magnitude of IA", "0,1 kA")):
+        page.get_by_label(label).fill(text)
+    page.get_by_label("Angle of IA").fill("0")
+    press(page, "Locate the fault")
+    assert distance_km(page) == pytest.approx(2, abs=0.02)
+
+
+def test_a_measured_velocity_is_saved_to_the_line_and_the_event_analysed_with_it(page):
+    measured = {"sections": [0], "velocity_km_per_ms": 295.5, "tolerance_percent": 0.1, "source": "echoes"}
+    page.goto(event_at(new_line(), 30, velocity=measured).analyses.get().get_absolute_url())
+    press(page, "Save it to the line")
+    press(page, "Analyse with the new data")
+    expect(page.get_by_text("Locating the fault")).to_be_visible()
+    assert Analysis.objects.get(number=2).document["line"]["sections"][0]["velocity_km_per_ms"] == 295.5
+
+
+def test_events_are_filtered_and_paged_and_a_repeat_spot_stands_out_on_the_line(page, check):
+    line = new_line()
+    for number in range(26):
+        event_at(line, 40.2 if number < 3 else 1.4 * number, f"Storm {number}")
+    event_at(line, 0, "Through", status="external")
+    page.goto("/")
+    page.get_by_label("Verdict").select_option(label="Located")
+    press(page, "Search")
+    expect(page.get_by_text("1–25 of 26")).to_be_visible()
+    press(page, "Next")
+    expect(page.locator("#event-rows th")).to_have_text(["Storm 0"])
+
+    page.goto(line.get_absolute_url())
+    expect(page.get_by_text("3 faults at 40.2 km")).to_be_visible()
+    check(page)

@@ -4,16 +4,8 @@ import pytest
 from playwright.sync_api import expect
 
 from lines.models import Line
+from tests.browser.looking import crowded_texts
 from tests.lines.samples import EVERYTHING, HARBOUR, chain, stored
-
-# The pairs of the shown diagram's texts that overlap, and the texts that leave the page.
-CROWDED = """() => {
-  const texts = [...document.querySelectorAll(".line-diagram text")].map((text) => [text, text.getBoundingClientRect()])
-    .filter(([, box]) => box.width);
-  const meet = (a, b) => a.left < b.right && b.left < a.right && a.top + 1 < b.bottom && b.top + 1 < a.bottom;
-  return texts.filter(([text, box]) => box.left < 0 || box.right > innerWidth
-    || texts.some(([other, its]) => other !== text && meet(box, its))).map(([text]) => text.textContent);
-}"""
 
 
 def row(page, name):
@@ -184,5 +176,5 @@ def test_sixteen_stations_stay_apart_at_every_width(page, names):
     for width in (360, 390, 730, 1110, 1440):
         page.set_viewport_size({"width": width, "height": 900})
         expect(page.locator(".line-diagram text.name:visible")).to_have_count(16)
-        assert page.evaluate(CROWDED) == []
+        assert crowded_texts(page, ".line-diagram") == []
         assert page.evaluate("document.documentElement.scrollWidth") == width

@@ -4,10 +4,16 @@ import json
 from urllib.parse import urlsplit
 
 import pytest
+from django.utils import timezone
 from playwright.sync_api import expect
 
+from lines.models import create_line
+from locator.simulation.demos import DEMOS
+from tests.browser.looking import crowded_texts
 from tests.webapp.reports import samples
 from webapp.analyses.models import Analysis, State
+from webapp.events import intake
+from webapp.reports.models import ShareLink
 
 ALL_DRAWN = "[...document.querySelectorAll('[data-figure]')].every((figure) => figure.querySelector('.main-svg'))"
 
@@ -162,3 +168,41 @@ def test_the_export_menu_prints_and_downloads_and_figures_offer_no_cloud(page):
     with page.expect_download() as download:
         page.get_by_role("link", name="north.dat").click()
     assert download.value.path().read_bytes() == samples.FILES["north.dat"]
+
+
+def test_a_crew_gets_the_span_the_route_and_a_map_link_until_its_link_expires(open_page, check_accessibility):
+    page = open_page(width=390)
+    page.goto(samples.stored().share_links.create().get_absolute_url())
+    expect(page.get_by_text("between towers 76 and 77")).to_be_visible()
+    assert "mlat=50.27111&mlon=8.00000" in page.get_by_role("link", name="Open map").get_attribute("href")
+    page.get_by_role("link", name="Route").click()
+    expect(figure(page, "route-whole")).to_contain_text("North of the fault")
+    expect(figure(page, "route-near")).to_contain_text("76")
+    check_accessibility(page)
+
+    ShareLink.objects.update(expires_at=timezone.now())
+    page.reload()
+    expect(page.get_by_text("It has expired")).to_be_visible()
+    assert "404" in page.problems.pop()
+
+
+def test_a_phasor_window_is_moved_on_the_plot(page):
+    page.goto(samples.stored().get_absolute_url())
+    drag(page, figure(page, "waveforms-slow"), 60, 80)
+    page.get_by_role("button", name="Locate again").click()
+    expect(page.get_by_text("Locating the fault")).to_be_visible()
+    assert Analysis.objects.get(number=2).document["recordings"][2]["window_ms"] == pytest.approx([120, 180], abs=0.5)
+
+
+def test_no_text_overlaps_another_in_the_report_on_sixteen_stations(page, work):
+    document, files = next(demo for demo in DEMOS if demo.method == "linear_fit").make()
+    submission = intake.create_event(create_line(document.line), intake.without_line(document.dump()), files, None)
+    work()
+    for width in (1440, 390):
+        page.set_viewport_size({"width": width, "height": 900})
+        page.goto(submission.analysis.get_absolute_url())
+        for name in ("methods", "waveforms-fast", "lattice", "exhibit-linear_fit-0"):
+            figure(page, name)
+            assert crowded_texts(page, f"#{name}") == []
+        expect(page.locator("#lattice .annotation-text")).to_have_count(16)
+        assert page.evaluate("document.documentElement.scrollWidth") == width
