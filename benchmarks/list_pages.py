@@ -42,6 +42,8 @@ def run() -> None:
     for name in pages:
         (few, few_ms), (many, many_ms) = costs[0][name], costs[1][name]
         print(f"{name:<20}{few:>12}{many:>8}{few_ms:>9.0f}{many_ms:>8.0f}{many_ms / few_ms:>7.1f}")
+    if grown := [name for name in pages if costs[0][name][0] != costs[1][name][0]]:
+        raise SystemExit(f"Target missed: the number of queries changes with the events on {', '.join(grown)}.")
 
 
 def _add_events(lines: list[Any], numbers: range) -> None:

@@ -25,6 +25,7 @@ SHORT, LONG = 100_000, 10_000_000
 WIDTH_PX = 1150  # a figure's on a wide screen
 ZOOM_SHARES = (1, 0.1, 0.01, 0.001)
 ROUNDS = 15
+MOST_BYTES, MOST_RATIO = 1_000_000, 2
 
 
 def run() -> None:
@@ -44,28 +45,31 @@ def _measure() -> None:
     client = Client(SERVER_NAME="localhost")
     print("A report's page and all its figures, uncompressed, without scripts and styles (target: under 1 MB)")
     analysed = [(event, locator.locate(event, files)) for event, files in (demo.make() for demo in DEMOS)]
-    for demo, (event, found) in zip(DEMOS, analysed, strict=True):
-        _print_size(demo.title, client, _shared(event, found))
+    sizes = [_print_size(demo.title, client, _shared(*each)) for demo, each in zip(DEMOS, analysed, strict=True)]
     event, found = analysed[0]
     paths = {samples: _shared(event, _lengthened(found, samples)) for samples in (SHORT, LONG)}
     for samples, path in paths.items():
-        _print_size(f"The first, with wave records of {samples:,} samples", client, path)
+        sizes.append(_print_size(f"The first, with wave records of {samples:,} samples", client, path))
 
-    print(f"\nA zoom's request, the median of {ROUNDS} (target: a ratio of 2 at most)")
+    print(f"\nA zoom's processor time, the median of {ROUNDS} (target: a ratio of 2 at most)")
     panel = max(found.workings.panels, key=lambda panel: panel.rate_hz)
+    ratios = []
     for share in ZOOM_SHARES:
         seconds: dict[int, list[float]] = {SHORT: [], LONG: []}
         for start in np.linspace(0, 1 - share, ROUNDS):
             for samples, path in paths.items():
                 from_us, to_us = panel.start_us + np.array([start, start + share]) * samples * 1e6 / panel.rate_hz
-                began = time.perf_counter()
+                began = time.process_time()
                 _fetch(client, f"{path}figures/waveforms.fast/", from_us=from_us, to_us=to_us)
-                seconds[samples].append(time.perf_counter() - began)
+                seconds[samples].append(time.process_time() - began)
         short_ms, long_ms = (1e3 * median(seconds[samples]) for samples in (SHORT, LONG))
+        ratios.append(long_ms / short_ms)
         print(
             f"  {100 * share:5g} % of the record: {short_ms:.1f} ms at {SHORT:,} samples, "
-            f"{long_ms:.1f} ms at {LONG:,}; ratio {long_ms / short_ms:.2f}"
+            f"{long_ms:.1f} ms at {LONG:,}; ratio {ratios[-1]:.2f}"
         )
+    if max(sizes) >= MOST_BYTES or max(ratios) > MOST_RATIO:
+        raise SystemExit("A target was missed.")
 
 
 def _lengthened(found: Analysis, samples: int) -> Analysis:
@@ -97,11 +101,12 @@ def _shared(event: Event, found: Analysis) -> str:
     return analysis.share_links.create().get_absolute_url()
 
 
-def _print_size(title: str, client: "Client", path: str) -> None:
+def _print_size(title: str, client: "Client", path: str) -> int:
     page = _fetch(client, path)
     figures = re.findall(r'data-figure="([^"]+)"', page.decode())
     size = len(page) + sum(len(_fetch(client, figure)) for figure in figures)
     print(f"  {size / 1e6:.2f} MB, {len(figures):2} figures: {title}")
+    return size
 
 
 def _fetch(client: "Client", path: str, **query: float) -> bytes:
