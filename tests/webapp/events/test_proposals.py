@@ -110,7 +110,7 @@ def test_recorders_known_on_two_lines_choose_neither(engineer_client):
     assert "used before on “One”. Check that “Two” is the right line" in second.text
     second.submit()
     third = Sheet.of_upload(engineer_client, both_ends(3))
-    assert (third["line"], "used before on One, and on Two" in third.text) == ("", True)
+    assert (third["line"], "used before on “One” and “Two”" in third.text) == ("", True)
 
 
 def test_moving_an_event_off_the_wrong_line_unlearns_that_line(engineer_client):
