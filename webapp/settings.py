@@ -7,6 +7,7 @@ import django_stubs_ext
 
 from webapp import environment
 from webapp.accounts.settings import *  # noqa: F403
+from webapp.api.settings import *  # noqa: F403
 
 # Lets annotations subscript Django's classes.
 django_stubs_ext.monkeypatch()

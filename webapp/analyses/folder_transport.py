@@ -21,7 +21,8 @@ class Channel(filesystem.Channel):
     def get_table(self, exchange: str) -> list[Any]:
         return virtual.Channel.get_table(self, exchange)
 
-    def _put(self, queue: str, payload: dict[str, Any], **options: Any) -> None:
+    # kombu's own base classes disagree on the second parameter's name.
+    def _put(self, queue: str, payload: dict[str, Any], **options: Any) -> None:  # type: ignore[override]
         folder = Path(self.data_folder_out)
         folder.mkdir(exist_ok=True)
         draft = folder / f"{time.time_ns()}_{uuid.uuid4().hex}.draft"
