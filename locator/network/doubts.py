@@ -29,7 +29,7 @@ PARALLEL_COUPLING = 0.25
 # A tolerance closer than the usual one means that z₀ was measured, and this doubt fades with it.
 UNMEASURED_EARTH = 0.14
 # In a fault a varistor or a gap shunts a series capacitor, which leaves part of its reactance and adds resistance.
-PROTECTED_CAPACITOR = 0.15 - 0.6j
+PROTECTED_CAPACITOR = 0.15 - 0.7j
 PROTECTED_CAPACITOR_SIGMA = 0.15 + 0.3j
 # It may have been bypassed, wholly or in part, before the fault.
 IN_SERVICE, IN_SERVICE_SIGMA = 0.8, 0.4

@@ -18,15 +18,13 @@ from locator.signals.phasors.disturbance import is_unbalanced, neutral_is_displa
 from locator.signals.phasors.evidence import PhasorEvidence, elsewhere, undecided
 from locator.signals.phasors.explaining import explain
 from locator.signals.phasors.fault_type import EARTH_SHARE_AT_STATION, SINGLES, type_at, type_of_current
-from locator.signals.phasors.pairing import THROUGH_SHARE, load_agrees
+from locator.signals.phasors.pairing import LEAKING_SHARE, THROUGH_SHARE, load_agrees, mirrors_through_fault
 from locator.signals.phasors.reach import Sight, heading_of
 from locator.signals.phasors.span import Span
 from locator.signals.phasors.terminal import Terminal
 
-# Share of both ends' currents above which the differential current is more than the transformers' errors.
-DIFFERENTIAL_SHARE = 0.25
-# The same for whole currents, which hold the load as well.
-STANDING_DIFFERENTIAL_SHARE = 0.1
+# Whole currents hold the load as well as the fault's, so less of them need go missing than of the changes.
+STANDING_LEAKING_SHARE = 0.1
 # A saturated transformer can lose this share of a current that only passes through.
 SATURATED_SHARE = 0.6
 # Of the charging current, this share may be missed through a wrong capacitance or a reactor that is not stated.
@@ -78,7 +76,7 @@ def _slack_amps(span: Span) -> float:
 
 def _leaks(span: Span) -> bool:
     first, second = (np.abs(state[1]) for state in span.through())
-    share = DIFFERENTIAL_SHARE if span.has_prefault else STANDING_DIFFERENTIAL_SHARE
+    share = LEAKING_SHARE if span.has_prefault else STANDING_LEAKING_SHARE
     outward = heading_of(span.first) < 0 or heading_of(span.second) > 0
     if outward and (span.tapped or any(end.saturated for end in span.ends)):
         share = SATURATED_SHARE
@@ -123,6 +121,11 @@ def _no_fault_in_sight(terminal: Terminal) -> PhasorEvidence:
 
 
 def _internal(span: Span) -> PhasorEvidence:
+    if mirrors_through_fault(span):
+        return undecided(
+            f"With current transformers reversed at one end, the phasors at {span.names} would be just those of a "
+            "fault off this line, and no load shows their polarity. Check it, and whether the line's breakers tripped."
+        )
     explanation = explain(span)
     span, match = explanation.span, explanation.match
     if explanation.hopeless:

@@ -31,7 +31,7 @@ def shows_fault(terminal: Terminal, line_ohm: complex, rated_kv: float | None) -
         if odd > max(UNBALANCED_STEP * size(step), least * scale, CLEAR_OF_NOISE * float(noise.min())):
             return True
     dip = 1 - size(terminal.during[0]) / terminal.volts
-    return dip > FAULT_DIP or size(terminal.change[1]) > FAULT_STEP_SURGES * terminal.surge_amps
+    return dip > FAULT_DIP or (dip > 0 and size(terminal.change[1]) > FAULT_STEP_SURGES * terminal.surge_amps)
 
 
 def _odd_part(phases: Complexes) -> float:

@@ -84,7 +84,8 @@ def _suspects(best: Explanation) -> list[Suspect]:
     if best.match.misfit > SUSPECT_MISFIT or not best.match.resistive:
         suspects += rarer_suspects(best.span)
     suspects = [suspect for suspect in suspects if all(suspect.name != other.name for other in best.blamed)]
-    return [suspect for suspect in suspects if suspect.certain] or suspects
+    certain = [suspect for suspect in suspects if suspect.certain]
+    return [suspect for suspect in certain if suspect.name == "voltage ratio"] or certain or suspects
 
 
 def _warnings(suspect: Suspect, gain: float, runners_up: list[Suspect]) -> list[str]:

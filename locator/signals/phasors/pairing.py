@@ -1,13 +1,15 @@
 """Checks of two stations against each other: one event, the same phases, and currents that point the right way."""
 
+from itertools import product
+
 import numpy as np
 
 from locator.arrays import Complexes
 from locator.network.sequences import PHASES, rotation, size, unbalance
-from locator.signals.phasors.matching import matches
+from locator.signals.phasors.matching import Match, matches
 from locator.signals.phasors.reach import heading_of
 from locator.signals.phasors.span import Span
-from locator.signals.phasors.suspects import wrong_ratios
+from locator.signals.phasors.suspects import with_any_reactors, with_inner_capacitors, wrong_ratios
 from locator.signals.phasors.terminal import Terminal
 from locator.signals.phasors.wiring import (
     ALIKE,
@@ -25,6 +27,10 @@ SAME_RECORD_SHARE = 1e-6
 LEAST_POWER_FACTOR = 0.15
 # Within these shares a healthy span's two ends agree on what passes through it.
 THROUGH_SHARE = 0.15
+# A fault on the line seldom comes this near to a through-fault with one end reversed.
+MIRROR_SHARE = 0.04
+# Beyond this share of both ends' currents, what goes missing is a fault's and not an error.
+LEAKING_SHARE = 0.25
 # Reversing a transformer on the fault's evidence alone must make the phasors this much cheaper to explain.
 REVERSAL_COST = 15.0
 
@@ -93,8 +99,8 @@ def load_agrees(span: Span) -> bool | None:
     return False if 2 / 3 < -watts[0] / watts[1] < 3 / 2 else None
 
 
-def passes_through(span: Span) -> bool:
-    return span.missing_share() < THROUGH_SHARE and span.voltage_misfit() < THROUGH_SHARE
+def passes_through(span: Span, share: float = THROUGH_SHARE) -> bool:
+    return span.missing_share() < share and span.voltage_misfit() < share
 
 
 def _through_ratio(span: Span, warnings: list[str]) -> Span:
@@ -119,37 +125,49 @@ def _polarity(span: Span, warnings: list[str]) -> Span:
     agrees = load_agrees(span)
     disturbed = not (span.first.steady or span.second.steady)
     outward = [index for index, away in enumerate((-1, 1)) if disturbed and heading_of(span.ends[index]) == away]
-    wrong: list[int] = []
     if agrees is False:
         why = "before the fault both ends show the load flowing the same way, in or out"
-        misfits = [_reversed(span, index).voltage_misfit() for index in (0, 1)]
-        wrong = outward if len(outward) == 1 else [int(np.argmin(misfits))]
+        wrong = [_likelier_reversed(span)]
     else:
         why = "as recorded, no fault on or off the line could give these phasors"
-        suspected = len(outward) == 2 or (len(outward) == 1 and agrees is None)
-        if suspected and not passes_through(span) and _fits_better(_reversed(span, *outward), span):
-            wrong = outward
+        # Where the load agrees, it is both ends or neither.
+        wrong = [0, 1] if agrees and outward else outward
+        if agrees is None and len(outward) == 2 and passes_through(_reversed(span, index := _likelier_reversed(span))):
+            wrong = [index]
+        elif wrong and (passes_through(span) or not _fits_better(_reversed(span, *wrong), span)):
+            wrong = []
     if wrong:
         warnings.append(
             f"The current transformers at {' and '.join(span.ends[index].name for index in wrong)} seem reversed: "
-            f"{why}. Their currents were turned round. Check the polarity, or reverse those channels in the event."
-        )
-    elif agrees is None and not outward and disturbed and _mirrors_through_fault(span):
-        warnings.append(
-            "With one end's current transformers reversed, these would be the records of a fault off this line, and "
-            "the load is too light to tell. Check their polarity before acting on this report."
+            f"{why}. Their currents were turned round. Check the polarity of the current and voltage transformers."
         )
     return _reversed(span, *wrong)
+
+
+def _likelier_reversed(span: Span) -> int:
+    """Either choice mends the load. The right one leaves a healthy span's voltages, or a fault that takes power."""
+    trials = [_reversed(span, index) for index in (0, 1)]
+    if trials[0].missing_share() < LEAKING_SHARE:
+        return int(np.argmin([trial.voltage_misfit() for trial in trials]))
+    return int(np.argmin([_best_match(trial).cost for trial in trials]))
+
+
+def _best_match(span: Span) -> Match:
+    return matches(with_any_reactors(with_inner_capacitors(span)))[0]
 
 
 def _fits_better(trial: Span, span: Span) -> bool:
     if any(end.saturated for end in span.ends):
         return False
-    match = matches(trial)[0]
+    match = _best_match(trial)
     on_span = span.first.km - 2 * match.sigma_km <= match.km <= span.second.km + 2 * match.sigma_km
-    return on_span and match.resistive and match.cost + REVERSAL_COST < matches(span)[0].cost
+    return on_span and match.resistive and match.cost + REVERSAL_COST < _best_match(span).cost
 
 
-def _mirrors_through_fault(span: Span) -> bool:
-    trials = (_reversed(span, index) for index in (0, 1))
-    return any(max(trial.missing_share(), trial.voltage_misfit()) < THROUGH_SHARE / 5 for trial in trials)
+def mirrors_through_fault(span: Span) -> bool:
+    """Whether reversing some of one end's currents would leave a fault off the span, with no load to vouch for them."""
+    if load_agrees(span) is not None:
+        return False
+    signs = [np.array([(1, 1, 1), each], float) for each in product((1, -1), repeat=3)][1:]
+    trials = (span.with_end(index, end.rewired(gains)) for index, end in enumerate(span.ends) for gains in signs)
+    return any(passes_through(trial, MIRROR_SHARE) for trial in trials)

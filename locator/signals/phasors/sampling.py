@@ -18,6 +18,12 @@ GRID_FREQUENCIES_HZ = (50.0, 60.0)
 FREQUENCY_BAND = 0.06
 # A high-passed channel keeps next to nothing at power frequency; a power signal has little else in its best cycle.
 LEAST_FUNDAMENTAL_SHARE = 0.7
+# Harmonics and noise make up less of a healthy signal's power than this.
+CLEAN_SHARE = 0.005
+# Cycles with less than this share of the strongest ones' power are those of a dead line.
+LIVE_POWER_SHARE = 1e-4
+# Windows, half a cycle apart, among which the frequency is measured.
+EARLY_WINDOWS = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,15 +69,19 @@ def waveform_of(record: Record) -> Waveform | None:
             values[quantity, phase] = record.signals[role][: values.shape[-1] * block].reshape(-1, block).mean(axis=1)
     rate_hz = record.rate_hz / block
     for quantity in (0, 1):
-        measured_hz = _frequency_hz(values[quantity], rate_hz, frequencies)
+        measured_hz = _frequency_hz(values[quantity], rate_hz, frequencies, stated=record.frequency_hz > 0)
         if measured_hz is not None:
             return Waveform(values, rate_hz, (block - 1) / 2 / record.rate_hz, measured_hz)
         values[quantity] = 0
     return None
 
 
-def _frequency_hz(phases: Floats, rate_hz: float, candidates_hz: list[float]) -> float | None:
-    """The frequency in the earliest steady cycles, near one of the candidates. None if there is no power signal."""
+def _frequency_hz(phases: Floats, rate_hz: float, candidates_hz: list[float], *, stated: bool) -> float | None:
+    """The frequency in the earliest steady cycles, near one of the candidates. None if there is no power signal.
+
+    A fault's transients pull a measurement far off, so without clean cycles a candidate is taken as it stands.
+    """
+    unclean = {}
     for rated_hz in candidates_hz:
         cycle = round(rate_hz / rated_hz)
         if not FEWEST_PER_CYCLE <= cycle <= phases.shape[-1]:
@@ -79,26 +89,34 @@ def _frequency_hz(phases: Floats, rate_hz: float, candidates_hz: list[float]) ->
         start = _first_steady_sample(phases, cycle, rated_hz / rate_hz)
         if start is None:
             continue
-        measured_hz = refined_frequency_hz(phases[:, start : start + 2 * cycle], rate_hz, rated_hz)
-        if abs(measured_hz / rated_hz - 1) < FREQUENCY_BAND:
+        steady = phases[:, start : start + 2 * cycle]
+        measured_hz = refined_frequency_hz(steady, rate_hz, rated_hz)
+        off = abs(measured_hz / rated_hz - 1)
+        if _impurity(steady[:, None], measured_hz / rate_hz)[0] > CLEAN_SHARE:
+            unclean[rated_hz] = 0.0 if stated and rated_hz == candidates_hz[0] else off
+        elif off < FREQUENCY_BAND:
             return measured_hz
-    return None
+    return min(unclean, key=lambda hz: unclean[hz], default=None)
 
 
 def _first_steady_sample(phases: Floats, cycle: int, turns_per_sample: float) -> int | None:
-    """Where the first two cycles begin that are nearly as pure a sinusoid as any, among those with a live signal."""
+    """Where two pure cycles begin, soon after the signal does. Later, a dead line may ring purely at its own rate."""
     length = min(2 * cycle, phases.shape[-1])
     windows = np.lib.stride_tricks.sliding_window_view(phases, length, axis=-1)[:, :: max(cycle // 2, 1)]
-    basis, _ = np.linalg.qr(_drifting_sinusoid(length, 2 * np.pi * turns_per_sample))
-    windows = windows - windows.mean(axis=-1, keepdims=True)
-    power = np.einsum("pwn,pwn->w", windows, windows)
-    if not power.any():
-        return None
-    impurity = 1 - ((windows @ basis) ** 2).sum(axis=(0, 2)) / np.maximum(power, 1e-300)
-    impurity[power < 1e-4 * power.max()] = 1
+    power = windows.var(axis=-1).sum(axis=0)
+    impurity = np.where(power > LIVE_POWER_SHARE * power.max(), _impurity(windows, turns_per_sample), 1)
     if impurity.min() > 1 - LEAST_FUNDAMENTAL_SHARE:
         return None
-    return int(np.argmax(impurity <= 3 * impurity.min() + 1e-3)) * max(cycle // 2, 1)
+    early = np.flatnonzero(impurity < 1)[:EARLY_WINDOWS]
+    return int(early[np.argmax(impurity[early] <= impurity[early].min() + CLEAN_SHARE / 5)]) * max(cycle // 2, 1)
+
+
+def _impurity(windows: Floats, turns_per_sample: float) -> Floats:
+    """For windows of (phase, window, sample), the share of each one's power that is not a drifting sinusoid."""
+    basis, _ = np.linalg.qr(_drifting_sinusoid(windows.shape[-1], 2 * np.pi * turns_per_sample))
+    windows = windows - windows.mean(axis=-1, keepdims=True)
+    power = np.einsum("pwn,pwn->w", windows, windows)
+    return np.asarray(1 - ((windows @ basis) ** 2).sum(axis=(0, 2)) / np.maximum(power, 1e-300), float)
 
 
 def _drifting_sinusoid(length: int, radians_per_sample: float) -> Floats:

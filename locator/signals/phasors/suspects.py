@@ -26,11 +26,16 @@ LOOSE_TRANSFORMERS = 3.0
 BEST_TRANSFORMERS = 0.002
 # Transformers' taps are at least this far apart, so a smaller misfit is no wrong ratio.
 LEAST_WRONG_RATIO = 0.06
-CORRECTED_RATIO_DOUBT = 0.02
-# No line in service drops this share of its voltage.
-CERTAINLY_WRONG_RATIO = 0.3
-# Series capacitors pay only on long lines.
+# A corrected ratio is good to the first share, or to the second where the line's losses and reactors blur it.
+CORRECTED_RATIO_DOUBT = (0.02, 0.05)
+# Natural logarithms of ratios that no line or load makes between its ends: in voltage, then in current.
+CERTAINLY_WRONG_RATIO = (0.3, 4.0)
+# Series capacitors and shunt reactors pay only on long lines.
 SHORTEST_COMPENSATED_KM = 100.0
+# Lines above 300 kV are seldom tapped.
+HIGHEST_TAPPED_VOLTS = 300e3 / np.sqrt(3)
+# The active current measures a ratio where it is this share of the whole.
+LEAST_POWER_FACTOR = 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,7 +88,7 @@ def rarer_suspects(span: Span) -> Iterator[Suspect]:
         f"The charging current between {span.names} is not what the line's data give. "
         "State the line's shunt reactors, and check its capacitance."
     )
-    yield Suspect("shunt", _loosened(span, shunt=LOOSE_SHUNT), COMMON, warning)
+    yield Suspect("shunt", with_any_reactors(span), COMMON, warning)
     warning = (
         f"The phasors at {span.names} agree less well than the line's tolerances allow. "
         "Check the instrument transformers, or state wider tolerances for ratio and angle."
@@ -109,23 +114,41 @@ def wrong_ratios(span: Span, index: int) -> Iterator[Suspect]:
     if end.before is None or other.before is None or span.tapped:
         return
     expected = span.chain.carry(other.before, other.km, [end.km], 1 if index else -1)[0, 0]
-    for quantity, kind in enumerate(QUANTITIES):
-        if size(end.before[quantity]) == 0 or (quantity and not (end.is_connected and other.is_connected)):
-            continue
-        factor = size(expected[quantity]) / size(end.before[quantity])
-        if factor == 0 or abs(np.log(factor)) < LEAST_WRONG_RATIO:
-            continue
-        chosen = np.arange(2) == quantity
-        scaled = end.rewired(np.where(chosen, factor, 1.0)[:, None])
-        scaled = replace(scaled, ratio_doubt=np.where(chosen, CORRECTED_RATIO_DOUBT, end.ratio_doubt))
-        warning = (
-            f"The {kind}s at {end.name} are {1 / factor:.3g} times what {other.name} gives for them before the fault, "
-            f"and were scaled to agree. Check the {kind} transformers' ratios at both stations."
-        )
-        certain = quantity == 0 and abs(np.log(factor)) > CERTAINLY_WRONG_RATIO
-        if quantity == 0 and other.off_rating and not end.off_rating:
-            continue
-        yield Suspect(f"{kind} ratio", span.with_end(index, scaled), RARE, warning, certain)
+    if not other.off_rating or end.off_rating:
+        yield from _rescaled(span, index, 0, size(expected[0]) / size(end.before[0]), RARE)
+    if not (end.is_connected and other.is_connected and end.before[1].any()):
+        return
+    # Reactors that the line leaves out change the size of the current, but not its active part.
+    ours, theirs = (complex(state[0] @ state[1].conj()) / size(state[0]) for state in (end.before, expected))
+    if _may_have_reactors(span) and abs(ours.real) > LEAST_POWER_FACTOR * abs(ours):
+        yield from _rescaled(with_any_reactors(span), index, 1, theirs.real / ours.real, RARE + OCCASIONAL)
+    else:
+        yield from _rescaled(span, index, 1, size(expected[1]) / size(end.before[1]), RARE)
+
+
+def _rescaled(span: Span, index: int, quantity: int, factor: float, cost: float) -> Iterator[Suspect]:
+    if factor <= 0 or abs(np.log(factor)) < LEAST_WRONG_RATIO:
+        return
+    end, other, kind = span.ends[index], span.ends[1 - index], QUANTITIES[quantity]
+    chosen = np.arange(2) == quantity
+    scaled = end.rewired(np.where(chosen, factor, 1.0)[:, None])
+    doubt = CORRECTED_RATIO_DOUBT[bool(span.doubts.shunt)]
+    scaled = replace(scaled, ratio_doubt=np.where(chosen, doubt, end.ratio_doubt))
+    warning = (
+        f"The {kind}s at {end.name} are {1 / factor:.3g} times what {other.name} gives for them before the fault, "
+        f"and were scaled to agree. Check the {kind} transformers' ratios at both stations"
+        + (", and state any tap." if quantity else ".")
+    )
+    certain = bool(abs(np.log(factor)) > CERTAINLY_WRONG_RATIO[quantity])
+    yield Suspect(f"{kind} ratio", span.with_end(index, scaled), cost, warning, certain)
+
+
+def _may_have_reactors(span: Span) -> bool:
+    return span.line.length_km >= SHORTEST_COMPENSATED_KM and not span.line.shunt_reactors
+
+
+def with_any_reactors(span: Span) -> Span:
+    return _loosened(span, shunt=LOOSE_SHUNT)
 
 
 def _unstated_tap(span: Span) -> Iterator[Suspect]:
@@ -135,10 +158,11 @@ def _unstated_tap(span: Span) -> Iterator[Suspect]:
     (first,), (second,) = span.carried(span.first.before, span.second.before * turn, [span.middle_km])
     missing = first[1] - second[1]
     warning = (
-        f"Before the fault, {abs((first[0] @ missing.conj()).real) / 1e6:.2g} MW of the load is missing between "
+        f"Before the fault, {abs((first[0] @ missing.conj()).real) / 1e6:.1f} MW of the load is missing between "
         f"{span.names}. If the line has a tap, state it. If not, check the current transformers' ratios."
     )
-    yield Suspect("tap", _loosened(span, tap_siemens=size(missing) / span.first.volts), RARE, warning)
+    cost = RARE if span.first.volts < HIGHEST_TAPPED_VOLTS else VERY_RARE
+    yield Suspect("tap", _loosened(span, tap_siemens=size(missing) / span.first.volts), cost, warning)
 
 
 def _unstated_capacitors(span: Span, cost: float) -> Iterator[Suspect]:

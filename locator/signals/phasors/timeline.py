@@ -22,10 +22,14 @@ MAIN_STEP_SHARE = 0.25
 # from what is left of the fault's transient.
 CHANGE_SHARE = 0.1
 CHANGE_CONTRAST = 2.5
+# A step begins where it passes this share of its height.
+FOOT_SHARE = 0.01
 # A fault whose second cycle differs from its first by this share was still developing.
 DEVELOPING_SHARE = 0.5
 # An open pole carries next to nothing of the swing that it had a cycle before.
 OPEN_SHARE = 0.08
+# A step longer than this before a trip may be unrelated to it, or only the start of a fault that grew.
+LONGEST_TRIP_CYCLES = 12
 # An open pole's noise stays below this share of the fault's current.
 OPEN_NOISE_SHARE = 0.005
 # What is left of a load current when only the far end has opened.
@@ -53,7 +57,8 @@ def timeline_of(waveform: Waveform) -> Timeline:
     if found.interrupted:
         # Switching off the load can be a far larger step than the fault that caused it.
         earlier = _main_disturbance(_cut(waveform, 0, found.end))
-        if earlier.onset and not earlier.interrupted and earlier.end - earlier.start > 1.5 * waveform.cycle:
+        brief = earlier.onset and found.end - earlier.onset < LONGEST_TRIP_CYCLES * waveform.cycle
+        if brief and not earlier.interrupted and earlier.end - earlier.start > 1.5 * waveform.cycle:
             return replace(earlier, tripped=True)
     elif found.onset is None and found.developed and _is_healthy(waveform, found.start, found.end):
         # What stirred in the first cycles, such as a recorder's filter settling, was not the event.
@@ -134,9 +139,10 @@ def _foot(sizes: Floats, main: int, cycle: int) -> int:
     """Where the step at `main` rises out of what went before it."""
     first, last = max(main - cycle, cycle + 1), main + cycle // 2 + 1
     before = sizes[max(first - cycle, cycle + 1) : max(first, min(main - cycle // 2, cycle + 1 + cycle // 2))]
-    if len(before) < 2:
-        before = np.zeros(1)
-    level = max(2.5 * float(before.max()), 0.01 * float(sizes[first:last].max()))
+    height = float(sizes[first:last].max())
+    level = (
+        max(CHANGE_CONTRAST * float(before.max()), FOOT_SHARE * height) if len(before) > 1 else CHANGE_SHARE * height
+    )
     above = sizes[first:last] > level
     # One sample alone is a spike, not a step.
     rising = np.flatnonzero(above[:-1] & above[1:])

@@ -66,6 +66,16 @@ def test_a_reversed_transformer_does_not_bring_an_external_fault_on_to_the_line(
     assert f"at {station} seem reversed" in diagnosis.warnings[0]
 
 
+@pytest.mark.parametrize(("station", "status"), [("A", "undetermined"), ("B", "external")])
+def test_with_no_load_a_reversed_transformer_still_sends_no_crew_to_an_external_fault(station, status):
+    before, during = states(LINE, load_deg=0), states(LINE, -1, "BG", load_deg=0)
+    signals = {name: samples([(0, before[name]), (83, during[name])], seed=ord(name)) for name in "AB"}
+    signals[station][3:] *= -1
+    result, _ = rows_of(*recorded(LINE, signals))
+    assert result.status == status
+    assert "reversed" in result.warnings[0]
+
+
 def test_one_end_knows_reversed_transformers_by_the_impedance_behind_it():
     evidence = miswired("A", gains=(1, 1, 1, -1, -1, -1), stations="A")
     assert "seem reversed" in evidence.diagnosis.warnings[0]
@@ -130,7 +140,8 @@ def test_a_wrong_zero_sequence_is_named_and_leaves_the_two_ended_answer():
 
 
 def test_a_tap_that_the_line_leaves_out_is_not_taken_for_a_wrong_ratio():
-    result, _ = rows_of(*simulated(line_of(taps=[{"at_km": 60}]), Fault(30, "AG"), stated=LINE))
+    short = ((OVERHEAD, 80),)
+    result, _ = rows_of(*simulated(line_of(short, taps=[{"at_km": 50}]), Fault(30, "AG"), stated=line_of(short)))
     assert "If the line has a tap" in result.warnings[0]
     assert result.distance_km == pytest.approx(30, abs=0.5)
 
@@ -172,6 +183,25 @@ def test_reactors_that_the_line_leaves_out_are_asked_for():
     result, _ = rows_of(typed(line, 200, "AG", stated=line_of(long)))
     assert "shunt reactors" in result.warnings[0]
     assert holds(result, 200)
+
+
+@pytest.mark.parametrize(
+    ("gains", "words"),
+    [
+        ((0.5, 1), "current transformers' ratios"),
+        ((1, -1), "at B seem reversed"),
+        ((-1, -1), "at A and B seem reversed"),
+    ],
+)
+def test_reactors_that_the_line_leaves_out_do_not_hide_a_wiring_mistake(gains, words):
+    long = ((OVERHEAD, 300),)
+    line = line_of(long, shunt_reactors=[{"at_km": 0, "mvar": 20}, {"at_km": 300, "mvar": 20}])
+    signals = fault_samples(line, 80, "BC")
+    for rows, gain in zip(signals.values(), gains, strict=True):
+        rows[3:] *= gain
+    result, _ = rows_of(*recorded(line_of(long), signals))
+    assert words in result.warnings[0]
+    assert result.distance_km == pytest.approx(80, abs=3)
 
 
 def test_ends_swapped_on_a_mixed_line_are_named_and_no_interval_shuts_out_the_true_place():

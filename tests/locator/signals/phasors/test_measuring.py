@@ -101,6 +101,21 @@ def test_a_grid_off_its_rated_frequency_is_measured_at_its_own():
     assert evidence.diagnosis.fault_type == "AG"
 
 
+def test_a_dead_line_that_rings_with_its_reactors_does_not_set_the_frequency():
+    signals = fault_samples(LINE, 30, "AG", end_ms=400)["A"]
+    signals[:3] += 0.06 * samples([(0, states(LINE)["A"])], hz=250, end_ms=400)[:3]
+    signals[:, 300:] = np.repeat([1, 0], 3)[:, None] * samples([(0, states(LINE)["A"])], hz=47.5, end_ms=400)[:, 300:]
+    (sight,) = evidence_of(*recorded(LINE, {"A": signals})).sights
+    assert sight.terminal.frequency_hz == pytest.approx(50, abs=0.02)
+
+
+def test_little_more_than_a_cycle_before_the_fault_is_enough():
+    signals = {name: rows[:, 116:] for name, rows in fault_samples(LINE, 30, "AG", hz=49.8).items()}
+    evidence = evidence_of(*recorded(LINE, signals))
+    assert evidence.inception_us[0] == pytest.approx(25_000, abs=1500)
+    assert evidence.two_ends.match.km == pytest.approx(30, abs=0.2)
+
+
 def test_a_line_stated_at_the_wrong_frequency_is_named_and_still_solved():
     evidence = evidence_of(*recorded(LINE, fault_samples(LINE, 30, "AG", hz=60)))
     assert "recordings are at 60 Hz" in evidence.diagnosis.warnings[0]
