@@ -11,8 +11,7 @@ mixed line. Polarity tells the fault's echo from the far end's, and so tells x f
 from locator.evidence import Evidence
 from locator.findings import Estimate, Skipped
 from locator.methods.wave_exhibits import doubt_notes, echo_chart, readings_table
-from locator.methods.wave_needs import lacking_fronts
-from locator.signals.waves.readings import probabilities
+from locator.methods.wave_needs import echo_places, lacking_fronts
 
 TITLE = "Clock-free travelling wave"
 LEAST_PROBABILITY = 0.2
@@ -22,12 +21,12 @@ def estimate(evidence: Evidence) -> Estimate | Skipped:
     route, waves = evidence.route, evidence.waves
     if skipped := lacking_fronts(evidence, 2):
         return skipped
-    chances = probabilities(waves.readings)
     ends = waves.arrivals[0], waves.arrivals[-1]
-    if not chances or chances[0] < LEAST_PROBABILITY or ends[0].station.at_km == ends[1].station.at_km:
-        advice = "Mend the clocks, add the relays' records, or set the echo's pick by hand."
+    places = echo_places(evidence, waves.readings)
+    chances = [place.probability for place in places]
+    if not chances or max(chances) < LEAST_PROBABILITY or ends[0].station.at_km == ends[1].station.at_km:
+        advice = "Check that this is the right line. Then mend the clocks, add the relays' records, or pick the echo."
         return Skipped("found no echoes that fit one place on the line", advice)
-    places = [route.place(each.tau_us, each.sigma_us, p) for each, p in zip(waves.readings, chances, strict=True)]
     best = waves.readings[0]
     return Estimate(
         places[0],

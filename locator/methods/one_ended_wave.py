@@ -13,14 +13,18 @@ import numpy as np
 from locator.evidence import Evidence
 from locator.findings import Estimate, Place, Skipped
 from locator.methods.wave_exhibits import doubt_notes, echo_chart, readings_table
-from locator.methods.wave_needs import lacking_fronts
+from locator.methods.wave_needs import echo_places, lacking_fronts
 from locator.signals.waves.arrivals import Arrival
 from locator.signals.waves.diagnosis import SURE
-from locator.signals.waves.readings import NO_ECHO_ODDS, Reading, probabilities, read_echoes
+from locator.signals.waves.readings import Reading, read_echoes
 from locator.verdict.weighing import likelihood, voices
 
 TITLE = "One-ended travelling wave"
 LEAST_PROBABILITY = 0.2
+ALONE_WARNING = (
+    "One end's echoes cannot prove that the fault is on this line. Confirm that its protection tripped, or add the "
+    "relay's record."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +61,7 @@ def estimate(evidence: Evidence) -> Estimate | Skipped:
         set_by_user=best.arrival.set_by_user and (len(ends) == 1 or best.arrival.stated_echo is not None),
         echoes_us=best.arrival.marks(best.readings[0].main_echo(best.arrival.name)),
         notes=doubt_notes(best.chances),
+        warnings=(ALONE_WARNING,) if len(ends) == 1 and not waves.fed and not phasors else (),
         exhibits=(
             readings_table(evidence.route, best.readings, best.chances, caption),
             echo_chart(best.arrival, best.readings[0], "first"),
@@ -69,12 +74,11 @@ def _rank(evidence: Evidence, arrival: Arrival, phasors: Estimate | None) -> Ran
     readings = waves.readings if len(waves.arrivals) == 1 else read_echoes(route, (arrival,))
     if not readings:
         return None
-    places = [
-        route.place(each.tau_us, each.sigma_us, p) for each, p in zip(readings, probabilities(readings), strict=True)
-    ]
-    odds = np.array([reading.odds for reading in readings])
+    places = echo_places(evidence, readings)
+    odds = np.array([place.probability for place in places])
+    doubt = max(1 - odds.sum(), 0)
     if phasors:
         odds *= [likelihood(phasors, place, route.length_km) for place in places]
     order = np.argsort(-odds, kind="stable")
-    chances = odds[order] / (odds.sum() + NO_ECHO_ODDS)
+    chances = odds[order] / (odds.sum() + doubt)
     return Ranking(arrival, [readings[k] for k in order], [places[k] for k in order], chances.tolist())

@@ -39,6 +39,7 @@ def estimate(evidence: Evidence) -> Estimate | Skipped:
         "clocks",
         rivals=tuple(places[1:]),
         set_by_user=best.left.arrival.set_by_user or best.right.arrival.set_by_user,
+        notes=tuple(f"With other stations left out, the times give {each.distance_km:.2f} km." for each in places[1:]),
         exhibits=(_fronts_table(route, best), _working(route, best, places[0])),
     )
 

@@ -110,8 +110,8 @@ def _gate_chart(gate_: Gate) -> Chart:
     return Chart(
         title=f"Derivative gate at {gate_.station}",
         caption=(
-            f"|y(i+n) − y(i)|/(nT) with n = {gate_.samples}. The threshold is {gate_.threshold_per_s / per_unit:.1f} {unit}, "
-            f"and the window reaches {gate_.window_us:.0f} µs each way."
+            f"|y(i+n) − y(i)|/(nT) with n = {gate_.samples}. The threshold is "
+            f"{gate_.threshold_per_s / per_unit:.1f} {unit}, and the window reaches {gate_.window_us:.0f} µs each way."
         ),
         x_title="Time after the first front (µs)",
         y_title=f"Derivative ({unit})",

@@ -1,10 +1,14 @@
-"""Why a travelling-wave method cannot run, in words that all of them share."""
+"""What the travelling-wave methods draw from the evidence, or why they cannot run, in words that they share."""
+
+from collections.abc import Sequence
 
 from locator.evidence import Evidence
-from locator.findings import Skipped
-from locator.signals.waves.diagnosis import SURE, outside_chance
+from locator.findings import Place, Skipped
+from locator.signals.waves.diagnosis import SURE, on_line_chance, outside_chance
+from locator.signals.waves.direction import flow
 from locator.signals.waves.origin import Origin
 from locator.signals.waves.picking import SLOWEST_RATE_HZ
+from locator.signals.waves.readings import Reading, probabilities
 
 NUMBERS = {1: "one station", 2: "two stations", 3: "three stations or more"}
 
@@ -35,3 +39,12 @@ def timed_origin(evidence: Evidence, stations: int = 2) -> Origin | Skipped:
     if outside_chance(evidence.route, waves.origin) >= SURE and not waves.fed:
         return Skipped("needs a station on each side of the fault")
     return waves.origin
+
+
+def echo_places(evidence: Evidence, readings: Sequence[Reading]) -> list[Place]:
+    route, arrivals = evidence.route, evidence.waves.arrivals
+    inside = evidence.waves.fed or (len(arrivals) > 1 and flow(route, arrivals[0], arrivals[-1]) == "between")
+    return [
+        route.place(reading.tau_us, reading.sigma_us, probability * (1 if inside else on_line_chance(route, reading)))
+        for reading, probability in zip(readings, probabilities(readings), strict=True)
+    ]

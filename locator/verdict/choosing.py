@@ -15,11 +15,16 @@ SAME_PLACE = 1.5
 STRAINED = 3.0
 # A place vouches for a narrower one only if it is not much wider.
 LIKE_WIDTH = 3.0
+# It may give way to a likelier twin, but not to a much narrower place, which would claim more than is known.
+TWIN_WIDTH = 1.5
 # Rivals within this stretch are one patrol, so one interval covers them: the larger of a share and a length.
 ONE_PATROL_SHARE = 0.01
 ONE_PATROL_KM = 0.3
 # An echo can be taken for its neighbour, and a first front cannot, so echoes' intervals count as this much wider.
 ECHO_HANDICAP = 1.3
+# A 95 % interval cannot pass over a place with this chance. Within this share of the line, it stretches to it.
+FAIR_CHANCE = 0.05
+NEARBY_SHARE = 0.03
 LEAST_LISTED = 0.02
 MOST_LISTED = 6
 
@@ -32,7 +37,9 @@ def sure_place(weighed: Sequence[Weighed], length_km: float) -> Place | None:
         # A place that is itself unlikely must not be named for the sake of its neighbours.
         likely = place.probability >= LEAST_LISTED or sum(_holds(place, other) for other in places) > 2
         if likely and sum(other.probability for other in held) >= SURE:
-            return replace(place, probability=sum(other.probability for other in held))
+            alike = [other for other in held if TWIN_WIDTH * other.half_width_km >= place.half_width_km]
+            likeliest = max(alike, key=lambda other: other.probability)
+            return replace(likeliest, probability=sum(other.probability for other in held))
     ranked = candidates(weighed)
     for count in range(2, len(ranked) + 1):
         low_km = min(place.interval_km[0] for place in ranked[:count])
@@ -62,7 +69,7 @@ def sharpest(place: Place, estimates: Mapping[str, Estimate]) -> str | None:
     widths_km = {
         name: estimate.place.half_width_km * (ECHO_HANDICAP if estimate.basis in ("echoes", "derived") else 1)
         for name, estimate in estimates.items()
-        if estimate.place.distance_km == place.distance_km
+        if estimate.place.interval_km == place.interval_km
         or (
             estimate.basis != "echoes"
             and estimate.place.probability >= SURE
@@ -80,6 +87,17 @@ def widened(place: Place, other: Place, length_km: float) -> Place:
     low_km = max(0.0, min(place.interval_km[0], place.distance_km - half_km))
     high_km = min(length_km, max(place.interval_km[1], place.distance_km + half_km))
     return replace(place, interval_km=(low_km, high_km))
+
+
+def covering(place: Place, weighed: Sequence[Weighed], length_km: float) -> tuple[Place, list[Place]]:
+    """The interval stretched to the nearby places that keep a fair chance, and the distant ones that keep one."""
+    edges_km, distant = list(place.interval_km), []
+    for other in (each.place for each in weighed if each.place.probability >= FAIR_CHANCE):
+        if _holds(place, other) or abs(other.distance_km - place.distance_km) <= NEARBY_SHARE * length_km:
+            edges_km += [other.distance_km] if other.half_width_km <= LIKE_WIDTH * place.half_width_km else []
+        elif discord(place, other) > SAME_PLACE:
+            distant.append(other)
+    return replace(place, interval_km=(min(edges_km), max(edges_km))), distant
 
 
 def _holds(place: Place, other: Place) -> bool:

@@ -21,7 +21,9 @@ def draw_verdict(evidence: Evidence, answers: Mapping[str, Estimate | Skipped], 
     route = evidence.route
     estimates = {name: answer for name, answer in answers.items() if isinstance(answer, Estimate)}
     diagnoses = (evidence.phasors.diagnosis, evidence.waves.diagnosis)
-    location = locate_among(route, estimates, titles) if estimates else Location(None, (), None)
+    location = (
+        locate_among(route, estimates, titles, evidence.waves.misfit_us) if estimates else Location(None, (), None)
+    )
     fields = _conclusion(evidence, location, answers, titles)
     on_line = fields["status"] not in ("external", "no_fault")
     place = location.place if fields["status"] == "located" else None
@@ -104,7 +106,7 @@ def _remedy(evidence: Evidence) -> str:
     if len(stations) < 2:
         return "A record from the other end would settle it."
     if evidence.waves.arrivals and not evidence.phasors.inception_us:
-        return "The relays' records of this fault would settle it."
+        return "Check that this is the right line. The relays' records of this fault would settle it."
     return "Act on the warnings, and check each recording's station and channels."
 
 

@@ -8,7 +8,7 @@ from scipy.special import ndtr
 
 from locator.findings import SIGMAS_95, Basis, Estimate, Place
 from locator.route import Route
-from locator.verdict.choosing import SAME_PLACE, STRAINED, SURE, candidates, sharpest, sure_place, widened
+from locator.verdict.choosing import SAME_PLACE, STRAINED, SURE, candidates, covering, sharpest, sure_place, widened
 from locator.verdict.weighing import discord, voices, weigh
 
 # Swapped records mirror the place. That is told from chance only if the two places are this far apart, in discord.
@@ -28,7 +28,10 @@ class Location:
     warnings: tuple[str, ...] = ()
 
 
-def locate_among(route: Route, estimates: Mapping[str, Estimate], titles: Mapping[str, str]) -> Location:
+def locate_among(
+    route: Route, estimates: Mapping[str, Estimate], titles: Mapping[str, str], misfit_us: float = 0.0
+) -> Location:
+    """`misfit_us` is by how much the waves contradict the line's travel time."""
     counted = _with_users_choices(estimates)
     speaking = voices(counted)
     if not speaking:
@@ -43,8 +46,14 @@ def locate_among(route: Route, estimates: Mapping[str, Estimate], titles: Mappin
 
     source = sharpest(place, counted)
     place = replace(counted[source].place, probability=place.probability) if source else place
+    place, distant = covering(place, weighed, route.length_km)
     by_phasors = source is not None and counted[source].basis == "phasors"
     warnings = list(_conflicts(route, voices(estimates), place))
+    warnings += [
+        f"A second place keeps a chance of {100 * other.probability:.0f} %. If the crew finds nothing, look at "
+        f"{other.distance_km:.1f} km."
+        for other in distant
+    ]
     for name, estimate in counted.items():
         strain = discord(place, estimate.place)
         akin = (estimate.basis == "phasors") == by_phasors and estimate.place.probability >= SURE
@@ -55,9 +64,19 @@ def locate_among(route: Route, estimates: Mapping[str, Estimate], titles: Mappin
                     f"The method “{titles[name]}” gives {estimate.place.distance_km:.2f} km, further off than the "
                     "intervals allow, so the interval was widened. Check the line's data."
                 )
+    place = _allowing_for(route, place, misfit_us)
     rest = [each.place for each in weighed if discord(place, each.place) > SAME_PLACE]
     cable = _cable_probability(route, [replace(place, probability=1 - all_wrong - _sum(rest)), *rest], all_wrong)
     return Location(place, (), cable, source, tuple(warnings))
+
+
+def _allowing_for(route: Route, place: Place, misfit_us: float) -> Place:
+    """Nothing says where along the line its data are wrong, so the whole misfit may lie on either side of the fault."""
+    if not misfit_us:
+        return place
+    tau_us = route.time_us(place.distance_km)
+    edges_km = (*place.interval_km, route.km(tau_us - misfit_us), route.km(tau_us + misfit_us))
+    return replace(place, interval_km=(min(edges_km), max(edges_km)))
 
 
 def _with_users_choices(estimates: Mapping[str, Estimate]) -> dict[str, Estimate]:
@@ -76,7 +95,7 @@ def _with_users_choices(estimates: Mapping[str, Estimate]) -> dict[str, Estimate
 
 
 def _mirrored(route: Route, place: Place, speaking: Mapping[Basis, Estimate]) -> Location | None:
-    """Waves and phasors that name each other's mirror image: one pair of records is swapped, and nothing says which."""
+    """Waves and phasors that mirror each other: one pair of records is swapped, and nothing says which."""
     phasors = speaking.get("phasors")
     waves = [each.place for basis, each in speaking.items() if basis != "phasors" and each.place.probability >= SURE]
     if phasors is None or "clocks" not in speaking or not waves:
@@ -88,8 +107,8 @@ def _mirrored(route: Route, place: Place, speaking: Mapping[Basis, Estimate]) ->
     both = (replace(mirror, probability=0.5), replace(waves[0], probability=0.5))
     warning = (
         f"The evidence disagrees: the waves give {waves[0].distance_km:.1f} km and the phasors "
-        f"{phasors.place.distance_km:.1f} km, the same distance from the other end. Either the fast records or the slow "
-        "ones seem swapped between the ends. Check which station each file came from."
+        f"{phasors.place.distance_km:.1f} km, the same distance from the other end. The wave files seem swapped "
+        "between the ends, or else the slow ones. Check which station each file came from."
     )
     return Location(None, both, _cable_probability(route, both, 0.0), warnings=(warning,))
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from locator.arrays import Floats
-from locator.signals.waves.modes import Conductors, modulus
+from locator.signals.waves.modes import Conductors, differential, modulus
 
 # Fronts that have run some way rise in a few microseconds, and the slowest in a few tens.
 BLOCK_US = 2.0
@@ -25,7 +25,8 @@ def burst_start(conductors: Conductors, rate_hz: float) -> int | None:
     block = max(1, round(BLOCK_US * 1e-6 * rate_hz))
     blocks = len(conductors.signals[0]) // block
     means = np.array([signal[: blocks * block].reshape(blocks, block).mean(1) for signal in conductors.signals])
-    sums = np.cumsum(conductors.line_modes(means - means[:, :1]), axis=1)
+    # Interference in the secondary wiring reaches every channel alike.
+    sums = np.cumsum(differential(means - means[:, :1]), axis=1)
     bends = {}
     for span in SPANS_IN_BLOCKS:
         if blocks >= 4 * span * QUIET_PIECES:

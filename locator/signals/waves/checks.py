@@ -32,8 +32,8 @@ def clock_warnings(
         warnings.append(f"The first fronts at {names} fit no single place. Check their clocks and their kilometres.")
     elif origins:
         warnings += [
-            f"The first front at {stamp.name} is {duration(late_us)} {'later' if late_us > 0 else 'earlier'} than the other stations say, "
-            "so it was left out. Check that station's clock, its time stamp and its kilometre."
+            f"The first front at {stamp.name} is {duration(late_us)} {'later' if late_us > 0 else 'earlier'} than the "
+            "other stations say, so it was left out. Check that station's clock, its time stamp and its kilometre."
             for stamp, late_us in origins[0].dropped
         ]
         first, last = origins[0].agreeing[0], origins[0].agreeing[-1]
@@ -52,20 +52,25 @@ def polarity_warnings(route: Route, origin: Origin) -> list[str]:
     if flow(route, origin.left.arrival, origin.right.arrival) != "through":
         return []
     return [
-        f"The current waves at {origin.left.name} and {origin.right.name} have the signs of a wave that passed through, "
-        "but the times of a fault between them. Check for a reversed current transformer; if there is none, a clock is "
-        "wrong and the fault lies on another line."
+        f"The current waves at {origin.left.name} and {origin.right.name} have the signs of a wave that passed "
+        "through, but the times of a fault between them. Check for a reversed current transformer; if there is none, a "
+        "clock is wrong and the fault lies on another line."
     ]
 
 
-def line_data_warnings(route: Route, travel_us: float, sigma_us: float, from_km: float, to_km: float) -> list[str]:
-    stated_us = route.time_us(to_km) - route.time_us(from_km)
-    if abs(travel_us - stated_us) <= FITTING_SIGMAS * np.hypot(sigma_us, route.data_sigma_us((from_km, to_km, 1))):
-        return []
-    return [
-        f"The waves take {duration(travel_us)} to cross the line, where its data give {duration(stated_us)}. Check the "
-        "sections' lengths and velocities, and that these records belong to this line."
-    ]
+def travel_misfit_us(route: Route, reading: Reading) -> float:
+    """By how much the echoes contradict the line's travel time, or 0 if the tolerances allow for them."""
+    misfit_us, sigma_us = route.travel_us * reading.stretch, route.travel_us * reading.stretch_sigma
+    allowed_us = FITTING_SIGMAS * np.hypot(sigma_us, route.data_sigma_us((0, route.length_km, 1)))
+    return misfit_us if abs(misfit_us) > allowed_us else 0.0
+
+
+def line_data_warning(route: Route, misfit_us: float) -> str:
+    return (
+        f"The waves take {duration(route.travel_us + misfit_us)} to cross the line, where its data give "
+        f"{duration(route.travel_us)}, so the interval was widened. Check the sections' lengths and velocities, and "
+        "that these records belong to this line."
+    )
 
 
 def _impossible_lag(route: Route, first: Stamp, last: Stamp) -> str:

@@ -42,8 +42,18 @@ def outside_chance(route: Route, origin: Origin) -> float:
         return 0.0
     if flowing == "through" and 2 * inside_us < (SLOWEST_SHARE - 1) * (high_us - low_us):
         return 1.0
-    sigmas = max(inside_us / origin.sigma_us, -5)
-    outside = OUTSIDE_SHARE / 2 * np.exp(-(sigmas**2) / 2) / np.sqrt(2 * np.pi) / origin.sigma_us
+    return _beyond_end_chance(route, inside_us, origin.sigma_us)
+
+
+def on_line_chance(route: Route, reading: Reading) -> float:
+    """A fault at an end of the line echoes just as any event behind that end does."""
+    inside_us = min(reading.tau_us, route.travel_us - reading.tau_us)
+    return 1 - _beyond_end_chance(route, inside_us, reading.sigma_us)
+
+
+def _beyond_end_chance(route: Route, inside_us: float, sigma_us: float) -> float:
+    sigmas = max(inside_us / sigma_us, -5)
+    outside = OUTSIDE_SHARE / 2 * np.exp(-(sigmas**2) / 2) / np.sqrt(2 * np.pi) / sigma_us
     return float(outside / (outside + (1 - OUTSIDE_SHARE) * ndtr(sigmas) / route.travel_us))
 
 
@@ -117,8 +127,8 @@ def _passed_through(route: Route, origin: Origin, by_polarity: bool) -> Diagnosi
     inward = 1 if entry is first else -1
     reach_km = abs(route.km(origin.tau_us + inward * SIGMAS_95 * origin.sigma_us) - entry.at_km)
     reason = (
-        f"{took}, as one from a fault or switching behind {entry.name} does. Times alone cannot rule out a fault within "
-        f"{max(reach_km, 0.1):.1f} km of {entry.name}: if this line's protection tripped, add the relays' records."
+        f"{took}, as one from a fault or switching behind {entry.name} does. Times alone cannot rule out a fault "
+        f"within {max(reach_km, 0.1):.1f} km of {entry.name}: if this line's protection tripped, add the relays' records."
     )
     return Diagnosis("external", reason)
 

@@ -10,7 +10,7 @@ from locator.signals.waves.arrivals import Arrival
 from locator.signals.waves.modes import Conductors, conductors_of
 from locator.signals.waves.picking import Picked
 
-# A front's polarity is taken over this long, by which its line modes have all arrived but its ringing has not turned it.
+# A front's polarity is taken over this long: its line modes have all arrived, and its ringing has not yet turned it.
 FRONT_US = 6.0
 FEWEST_FRONT_SAMPLES = 3
 # Two fronts are alike or opposite if the cosine of the angle between their modes passes this. Rotated phases give 0.5.
@@ -41,7 +41,12 @@ def from_behind(route: Route, arrival: Arrival) -> bool:
     if current is None or voltage is None or [r[1] for r in current.roles] != [r[1] for r in voltage.roles]:
         return False
     amperes, volts = _step(arrival.picked, current), _step(arrival.picked, voltage)
-    return _cosine(amperes, volts) >= CLEAR_COSINE and np.linalg.norm(volts) > LEAST_BUS_OHM * np.linalg.norm(amperes)
+    standing = voltage.line_modes(voltage.stretch(*arrival.picked.around_first(10 * FRONT_US, 0))[:, 0])
+    # A fault's wave takes part of the standing voltage away. A channel that shows anything else only rings.
+    faithful = volts @ standing < 0 and LEAST_BUS_OHM * np.linalg.norm(amperes) < np.linalg.norm(
+        volts
+    ) < np.linalg.norm(standing)
+    return bool(faithful) and _cosine(amperes, volts) >= CLEAR_COSINE
 
 
 def _at_far_end(route: Route, arrival: Arrival) -> bool:

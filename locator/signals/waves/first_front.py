@@ -21,6 +21,10 @@ PEAK_DROP = 0.1
 # Activity above this share of the front, just ahead of it, may be the true arrival, which lies anywhere in that foot.
 FOOT_SHARE = 0.1
 FOOT_SHIFT = 0.5
+# In multiples of the noise's rms: too little to move a pick, but enough to doubt it.
+CREEP_THRESHOLD = 3.5
+# A scale's smoothing alone spreads a sharp front to that share this many spans ahead.
+SMOOTHING_SPANS = 1.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,8 +56,10 @@ def first_front(
         peak = peak_from(slope.modulus, start + int(above[0]) + int(rising[0]), slope.noise) if len(rising) else peak
     timing = time_front(slope.coefficients, peak, slope, slope.noise)
     foot = _foot_samples(slope, timing)
-    timing = replace(timing, at=timing.at - FOOT_SHIFT * foot, sigma=float(np.hypot(timing.sigma, foot / np.sqrt(12))))
-    return FirstFront(level, timing, clarities[level])
+    # A fault that creeps in over tens of microseconds shows only at the coarse scales, and leaves its start in doubt.
+    creep = max([foot, *(_creep_samples(coarse, timing) for coarse in slopes[level + 1 :])])
+    sigma = float(np.hypot(timing.sigma, creep / np.sqrt(12)))
+    return FirstFront(level, replace(timing, at=timing.at - FOOT_SHIFT * foot, sigma=sigma), clarities[level])
 
 
 def peak_from(size: Floats, index: int, noise: float) -> int:
@@ -66,7 +72,15 @@ def peak_from(size: Floats, index: int, noise: float) -> int:
 
 def _foot_samples(scale: Scale, timing: Timing) -> float:
     """For how much longer than a clean front this one has been stirring when it is picked."""
-    level = max(USUAL_THRESHOLD * scale.noise, FOOT_SHARE * float(scale.modulus[timing.peak]))
-    quiet = np.flatnonzero(scale.modulus[: timing.peak] < level)
-    foot = int(quiet[-1]) + 1 if len(quiet) else 0
-    return max(0.0, timing.at - foot - scale.span)
+    return max(0.0, timing.at - _stirring_from(scale, timing.peak, USUAL_THRESHOLD) - scale.span)
+
+
+def _creep_samples(coarse: Scale, timing: Timing) -> float:
+    peak = timing.peak + int(np.argmax(coarse.modulus[timing.peak : timing.peak + 2 * coarse.span]))
+    return timing.at - _stirring_from(coarse, peak, CREEP_THRESHOLD) - SMOOTHING_SPANS * coarse.span
+
+
+def _stirring_from(scale: Scale, peak: int, threshold: float) -> int:
+    level = max(threshold * scale.noise, FOOT_SHARE * float(scale.modulus[peak]))
+    quiet = np.flatnonzero(scale.modulus[:peak] < level)
+    return int(quiet[-1]) + 1 if len(quiet) else 0

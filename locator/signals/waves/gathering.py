@@ -13,7 +13,7 @@ from locator.route import Route
 from locator.signals.waves import checks
 from locator.signals.waves.arrivals import Arrival, from_records, from_stamps
 from locator.signals.waves.clocks import Stamp, common_clock
-from locator.signals.waves.diagnosis import diagnose, diagnose_frontless
+from locator.signals.waves.diagnosis import WRONG_CLOCK_CHANCE, diagnose, diagnose_frontless
 from locator.signals.waves.origin import Origin, origins
 from locator.signals.waves.picking import SLOWEST_RATE_HZ, Picked, pick
 from locator.signals.waves.readings import NO_ECHO_ODDS, Reading, odds_by_clocks, probabilities, read_echoes
@@ -33,6 +33,7 @@ class WaveEvidence:
     readings: tuple[Reading, ...] = ()  # of the outermost stations' echoes, or of the only station's
     diagnosis: Diagnosis = field(default_factory=Diagnosis)
     velocity: MeasuredVelocity | None = None
+    misfit_us: float = 0.0  # by which the echoes contradict the line's travel time
     fed: bool = False  # the phasors show current flowing into a fault on this line
 
     @property
@@ -63,7 +64,7 @@ def gather(event: Event, route: Route, records: Sequence[Record], fed: bool) -> 
     readings = read_echoes(route, outermost)
     diagnosis = diagnose(route, arrivals, waves.origin, readings, fed)
     external = diagnosis.scope == "external"
-    sure = readings[0] if readings and not external and probabilities(readings)[0] >= SURE_READING else None
+    sure = None if external else _sure_reading(route, waves, readings)
 
     warnings = [*clock_repairs, *checks.clock_warnings(route, arrivals, stamps, waves.origins, sure)]
     warnings += [
@@ -74,12 +75,29 @@ def gather(event: Event, route: Route, records: Sequence[Record], fed: bool) -> 
     if waves.origin and not external:
         warnings += checks.polarity_warnings(route, waves.origin)
     velocity = _passage_velocity(route, waves.origin) if waves.origin and external else None
+    misfit_us = checks.travel_misfit_us(route, sure) if sure else 0.0
+    if misfit_us:
+        warnings.append(checks.line_data_warning(route, misfit_us))
     if sure:
         travel_us, sigma_us = route.travel_us * (1 + sure.stretch), route.travel_us * sure.stretch_sigma
-        warnings += checks.line_data_warnings(route, travel_us, sigma_us, 0, route.length_km)
         if sigma_us < route.data_sigma_us((0, route.length_km, 1)) / 2:
             velocity = measured_velocity(route, 0, route.length_km, travel_us, sigma_us, "this event's own echoes")
-    return replace(waves, readings=readings, diagnosis=replace(diagnosis, warnings=tuple(warnings)), velocity=velocity)
+    diagnosis = replace(diagnosis, warnings=tuple(warnings))
+    return replace(waves, readings=readings, diagnosis=diagnosis, velocity=velocity, misfit_us=misfit_us)
+
+
+def _sure_reading(route: Route, waves: WaveEvidence, readings: Sequence[Reading]) -> Reading | None:
+    """The reading that leaves no doubt: by itself, or else with the outermost stations' clocks."""
+    if not readings or probabilities(readings)[0] >= SURE_READING:
+        return readings[0] if readings else None
+    first, last = (waves.origin.agreeing[0], waves.origin.agreeing[-1]) if waves.origin else (None, None)
+    if not (first and last) or (first.arrival, last.arrival) != (waves.arrivals[0], waves.arrivals[-1]):
+        return None
+    odds = odds_by_clocks(route, readings, first.time_us - last.time_us, float(np.hypot(first.sigma_us, last.sigma_us)))
+    # The clocks may be wrong, and then every reading counts as it did without them.
+    doubt = NO_ECHO_ODDS + WRONG_CLOCK_CHANCE * sum(reading.odds for reading in readings)
+    best = int(np.argmax(odds))
+    return readings[best] if odds[best] >= SURE_READING * (sum(odds) + doubt) else None
 
 
 def _settled(route: Route, tied: tuple[Origin, ...]) -> tuple[Origin, ...]:

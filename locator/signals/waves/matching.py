@@ -23,7 +23,9 @@ SUREST_FIND = 0.8
 SURE_AMPLITUDE = 0.42
 BLINDED_FIND = 0.15
 # Mixing modes and ringing reverse the apparent polarity of about one echo in twenty.
+# Channels of unknown quantity clip and ring, and reverse one in four.
 POLARITY_TRUST = 0.9
+UNKNOWN_POLARITY_TRUST = 0.5
 CLEAR_LIKENESS = 0.7
 # How often an end is a high impedance to a steep front, which reverses every echo from it: an AC line's trap or lone
 # transformer, or a DC line's smoothing reactor.
@@ -159,7 +161,10 @@ def _fronts(arrival: Arrival, polarity: Floats) -> tuple[Floats, Floats, Floats]
     delays_us, sigmas_us, likeness, salience = np.array(
         [(echo.delay_us, echo.sigma_us, echo.likeness, echo.salience) for echo in arrival.echoes]
     ).T
-    agreement = 1 + POLARITY_TRUST * polarity[:, None] * np.clip(likeness / CLEAR_LIKENESS, -1, 1)
+    unknown = arrival.picked is not None and arrival.picked.conductors.quantity == "wave"
+    agreement = 1 + (UNKNOWN_POLARITY_TRUST if unknown else POLARITY_TRUST) * polarity[:, None] * np.clip(
+        likeness / CLEAR_LIKENESS, -1, 1
+    )
     return delays_us, sigmas_us, arrival.watched_us * salience / salience.sum() * agreement
 
 

@@ -45,7 +45,7 @@ class Conductors:
 
     def line_modes(self, by_conductor: Floats) -> Floats:
         """Channels of unknown quantity are taken as they are: their gains and signs are unknown too, and they clip."""
-        return by_conductor if self.quantity == "wave" else _TO_LINE_MODES[len(by_conductor)] @ by_conductor
+        return by_conductor if self.quantity == "wave" else differential(by_conductor)
 
 
 def conductors_of(record: Record) -> list[Conductors]:
@@ -57,6 +57,10 @@ def conductors_of(record: Record) -> list[Conductors]:
     return found
 
 
+def differential(by_conductor: Floats) -> Floats:
+    """What the conductors do not have in common."""
+    return _TO_LINE_MODES[len(by_conductor)] @ by_conductor
+
+
 def modulus(by_mode: Floats) -> Floats:
-    lengths: Floats = np.sqrt(np.einsum("mn,mn->n", by_mode, by_mode))
-    return lengths
+    return np.asarray(np.sqrt(np.einsum("mn,mn->n", by_mode, by_mode)))

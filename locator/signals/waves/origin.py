@@ -50,10 +50,10 @@ def origins(route: Route, stamps: Sequence[Stamp]) -> tuple[Origin, ...]:
         late_us = _lateness(taus_us, times_us, tau_us, a, b)
         allowed_us = np.where(taus_us < tau_us, slack_us[a], slack_us[b])
         fits = np.abs(late_us) <= allowed_us
-        trials.append((int(fits.sum()), -float(np.sum((late_us / allowed_us)[fits] ** 2)), tau_us, fits, late_us))
+        trials.append((int(fits.sum()), -float(np.sum((late_us / allowed_us)[fits] ** 2)), fits, late_us))
     trials.sort(key=lambda trial: trial[:2], reverse=True)
     found: dict[bytes, Origin] = {}
-    for count, _, tau_us, fits, late_us in trials:
+    for count, _, fits, late_us in trials:
         if count == trials[0][0] and fits.tobytes() not in found:
             agreeing = [stamp for stamp, fit in zip(stamps, fits, strict=True) if fit]
             dropped = [(stamp, float(late)) for stamp, fit, late in zip(stamps, fits, late_us, strict=True) if not fit]

@@ -44,7 +44,7 @@ class Paths:
         return self.crossings[:, [0, -1]] // 2
 
     def way(self, path: int) -> Way:
-        """Whether the path is one round trip to the fault, one from the fault to the other station or end, or neither."""
+        """Whether the path is a round trip to the fault, one from there to the other station or end, or neither."""
         own = self.direct[self.station[path]]
         left_of_fault = np.arange(len(own)) <= self.piece
         beyond = self.direct.sum(0) - own if len(self.direct) == 2 else left_of_fault != bool(own[self.piece])

@@ -8,7 +8,7 @@ import numpy as np
 from locator.route import Route
 from locator.signals.waves.arrivals import Arrival
 from locator.signals.waves.echoes import Echo
-from locator.signals.waves.matching import FIRST_PATH, LAG, STRETCH, TAU, Trials, placeless_odds, try_places
+from locator.signals.waves.matching import FIRST_PATH, LAG, STRAY_US, STRETCH, TAU, Trials, placeless_odds, try_places
 from locator.signals.waves.paths import Way, paths_by_piece
 
 # The prior odds that none of the fronts is an echo of the fault, so that they say nothing about its place.
@@ -17,9 +17,14 @@ MOST_READINGS = 40
 TRIALS_KEPT_A_PIECE = 80
 # Trials closer than this many standard deviations are one place.
 SAME_PLACE_SIGMAS = 3.0
-# Every echo is flattened and delayed by the same line and buses, so this share of the best one's doubt
-# never averages out.
-SHARED_DOUBT = 0.8
+# Every echo is flattened and delayed by the same line and buses, so a doubt remains however many there are:
+# this many times the best one's own.
+SHARED_DOUBT = 1.4
+# Terminations and the spans next to them draw this share of the faults, within this distance of an end or a joint.
+PRONE_FAULTS = 0.1
+PRONE_KM = 2.0
+# Matching is cautious about each echo, and on simulated faults that understates what two ends show by this power.
+TWO_END_POWER = 1.4
 # Past this many sections the echoes are too many to tell apart.
 MOST_SECTIONS = 30
 
@@ -78,7 +83,7 @@ def read_echoes(
     for trials, row in ranked:
         tau_us, variance = trials.mean[row, TAU], abs(trials.covariance[row, TAU, TAU])
         if all((tau_us - r.tau_us) ** 2 > SAME_PLACE_SIGMAS**2 * (variance + r.sigma_us**2) for r in readings):
-            readings.append(_reading(trials, row, arrivals, placeless))
+            readings.append(_reading(route, trials, row, arrivals, placeless))
         if len(readings) == MOST_READINGS:
             break
     return tuple(readings)
@@ -100,7 +105,14 @@ def odds_by_clocks(route: Route, readings: Sequence[Reading], lag_us: float, lag
     return odds
 
 
-def _reading(trials: Trials, row: int, arrivals: Sequence[Arrival], placeless: float) -> Reading:
+def _proneness(route: Route, tau_us: float) -> float:
+    """How much likelier a fault is here than at a place drawn evenly from the line."""
+    near = np.abs(route.joints_km - route.km(tau_us)).min() < PRONE_KM
+    prone_share = min(1.0, 2 * PRONE_KM * len(route.line.sections) / route.length_km)
+    return 1 - PRONE_FAULTS + (PRONE_FAULTS / prone_share if near else 0)
+
+
+def _reading(route: Route, trials: Trials, row: int, arrivals: Sequence[Arrival], placeless: float) -> Reading:
     paths, mean, sigmas = trials.paths, trials.mean[row], np.sqrt(np.abs(np.diag(trials.covariance[row])))
     predictions, timing_sigmas_us = [], []
     for path, (index, echo) in enumerate(zip(paths.station, trials.matched[row], strict=True)):
@@ -111,11 +123,14 @@ def _reading(trials: Trials, row: int, arrivals: Sequence[Arrival], placeless: f
             predictions.append(Prediction(arrival.name, paths.way(path), delay_us, held_us, polarity, found))
         if found and abs(paths.slopes[path]) == 2:
             timing_sigmas_us.append(found.sigma_us)
+    tau_us = float(np.clip(mean[TAU], paths.nodes_us[0], paths.nodes_us[-1]))
     shared_us = SHARED_DOUBT * min(timing_sigmas_us)
+    stray_us = STRAY_US / len(timing_sigmas_us)
+    odds = (float(np.exp(trials.log_odds[row])) / placeless) ** (TWO_END_POWER if len(arrivals) > 1 else 1)
     return Reading(
-        tau_us=float(np.clip(mean[TAU], paths.nodes_us[0], paths.nodes_us[-1])),
-        sigma_us=float(np.hypot(sigmas[TAU], shared_us / 2)),
-        odds=float(np.exp(trials.log_odds[row])) / placeless,
+        tau_us=tau_us,
+        sigma_us=float(np.linalg.norm([sigmas[TAU], shared_us / 2, stray_us / 2])),
+        odds=odds * _proneness(route, tau_us),
         lag_us=float(mean[LAG]),
         lag_sigma_us=float(np.hypot(sigmas[LAG], shared_us)),
         stretch=float(mean[STRETCH]),

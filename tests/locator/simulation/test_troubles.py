@@ -153,7 +153,7 @@ def test_stations_whose_names_make_one_file_name_get_their_own_files():
     stations = [{"name": "a/b,c", "at_km": 0}, {"name": "A b\nc", "at_km": 90}]
     event, files = simulate(Line.parse(LINE.dump() | {"stations": stations}), FAULT)
     assert len(files) == 4
-    assert [record.station.name for record in prepare(event, files)] == ["a/b,c", "A b\nc"]
+    assert [record.station.name for record in prepare(event, files)] == ["a/b,c", "A b c"]
 
 
 @pytest.mark.parametrize(
