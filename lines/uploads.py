@@ -9,7 +9,7 @@ from lines.models import Line
 from lines.tables.towers import read_towers
 from locator.documents import load_line
 from locator.errors import InputError
-from locator.formats.text import decode
+from locator.formats.encoding import decode, wide_encoding
 from locator.line import Line as LineDocument
 
 # A line with the most towers takes a third of this, even in UTF-16.
@@ -47,6 +47,7 @@ class TowersForm(forms.Form):
     def __init__(self, line: LineDocument, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.line, self.table = line, ""
+        self.encoding_guessed = False
 
     def clean(self) -> dict[str, Any]:
         values = self.cleaned_data
@@ -54,13 +55,18 @@ class TowersForm(forms.Form):
             return values | {"towers": ()}
         source = "file" if values["file"] else "text"
         try:
-            self.table = _table_text(values["file"]) if values["file"] else values["text"]
+            self.table = self._file_text(values["file"]) if values["file"] else values["text"]
             if not self.table.strip():
                 raise InputError("Choose a file, or paste its rows.")
             values["towers"] = read_towers(self.table, values["unit"], self.line.length_km)
         except InputError as error:
             self.add_error(source, str(error))
         return values
+
+    def doubtful_name(self) -> str | None:
+        """A name that a wrong guess of the file's encoding would have garbled."""
+        names = (tower.name for tower in self.cleaned_data["towers"] if not tower.name.isascii())
+        return next(names, None) if self.encoding_guessed else None
 
     def offer_again(self, current: Line) -> None:
         """After someone else's change: keep the table in the form, and let a second submission through."""
@@ -71,15 +77,15 @@ class TowersForm(forms.Form):
             f"yet. It now lists {len(current.parsed().towers)} towers and joints. Send the form again to replace them.",
         )
 
+    def _file_text(self, upload: "UploadedFile[bytes]") -> str:
+        content = _content(upload)
+        if content.startswith(WORKBOOK_SIGNATURES):
+            raise InputError(f"{upload.name} is a workbook or an archive. Save the sheet as CSV, or paste its rows.")
+        self.encoding_guessed = not wide_encoding(content) and "\ufffd" in content.decode(errors="replace")
+        return decode(content)
+
 
 def _content(upload: "UploadedFile[bytes]") -> bytes:
     if (upload.size or 0) > LARGEST_FILE_MB * 2**20:
         raise InputError(f"{upload.name} is larger than {LARGEST_FILE_MB} MB, which no line's data is. Check the file.")
     return bytes(upload.read())
-
-
-def _table_text(upload: "UploadedFile[bytes]") -> str:
-    content = _content(upload)
-    if content.startswith(WORKBOOK_SIGNATURES):
-        raise InputError(f"{upload.name} is a workbook or an archive. Save the sheet as CSV, or paste its rows.")
-    return decode(content)

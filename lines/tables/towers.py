@@ -85,7 +85,7 @@ def _layout(table: Table) -> tuple[Mapping[str, Column], Sequence[tuple[int, Seq
 
 
 def _tower(cells: Mapping[str, str], scale: Scale, length_km: float) -> Tower:
-    name = " ".join(cells.get("name", "").split())
+    name = " ".join(re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", cells.get("name", "")).split())
     if name.startswith("'") and name[1:].startswith(FORMULA_STARTS):
         name = name[1:]
     if not 0 < len(name) <= LONGEST_NAME:

@@ -60,6 +60,9 @@ def import_towers(request: HttpRequest, pk: int) -> HttpResponse:
             extent = towers and f"from {kilometres(towers[0].at_km)} to {kilometres(towers[-1].at_km)}"
             told = f"Towers and joints saved: {len(towers)}, {extent}." if towers else "The towers are removed."
             messages.success(request, told)
+            if name := form.doubtful_name():
+                remedy = "If that is wrong, save the file as “CSV UTF-8” and import it again."
+                messages.warning(request, f"The file's encoding had to be guessed, and a name reads “{name}”. {remedy}")
             return redirect(line)
     return render(request, "lines/towers.html", {"form": form, "line": line, "document": document})
 

@@ -131,6 +131,18 @@ class TestTwoEditors:
         assert fields_in(told)["revision"] == "2"
 
 
+@pytest.mark.parametrize(("encoding", "warned"), [("cp1251", True), ("utf-8", False), ("utf-16", False)])
+def test_a_guess_at_a_tower_files_encoding_is_told_with_a_name_to_check(client, encoding, warned):
+    file = SimpleUploadedFile("t.csv", "T1,1\nОпора 2,2".encode(encoding))
+    page = client.post(url("towers", stored()), {"file": file, "unit": "km", "revision": 1}, follow=True).text
+    assert ("a name reads “Опора 2”" in page) == warned
+
+
+def test_a_tower_named_by_a_control_character_alone_is_refused(client):
+    page = client.post(url("towers", stored()), {"text": "T1,1\n\x1b,2", "unit": "km", "revision": 1}).text
+    assert "it has no name" in page
+
+
 def test_saving_twice_is_no_conflict(client):
     line = stored()
     fields = fields_in(client.get(url("edit", line))) | {"name": "Renamed"}
