@@ -17,7 +17,8 @@ from locator.route import Route
 WIDTHS_PX = {"narrow": 290, "medium": 620, "wide": 1000}
 GAP_PX = 10
 ROW_PX = 24
-LONGEST_NAME_PX = 190
+# Names are cut to the first of these widths that lets them all fit.
+LONGEST_NAMES_PX = (340, 190)
 # From the upright line to its sections' names.
 SECTION_GAP_PX = 18
 DOT_PX = 10
@@ -52,7 +53,8 @@ class Label:
 
 def draw(line: Line, marks: Sequence[Mark], width_px: float) -> str:
     """SVG markup that is legible at `width_px` and above."""
-    return _level(line, marks, width_px) or _upright(line, marks, width_px)
+    attempts = (_level(line, marks, width_px, name_px) for name_px in LONGEST_NAMES_PX)
+    return next(filter(None, attempts), None) or _upright(line, marks, width_px)
 
 
 def legend(line: Line, marks: Sequence[Mark]) -> list[tuple[str, str, str]]:
@@ -66,9 +68,9 @@ def legend(line: Line, marks: Sequence[Mark]) -> list[tuple[str, str, str]]:
     return [(style, caption, SYMBOLS.get(style, "")) for style, caption in LEGEND.items() if style in drawn]
 
 
-def _level(line: Line, marks: Sequence[Mark], width_px: float) -> str | None:
+def _level(line: Line, marks: Sequence[Mark], width_px: float, name_px: float) -> str | None:
     scale = Canvas(line.length_km, width_px, 0)
-    above, below = _mark_labels(marks), _station_labels(line, min(LONGEST_NAME_PX, width_px / 2 - GAP_PX))
+    above, below = _mark_labels(marks), _station_labels(line, min(name_px, width_px / 2 - GAP_PX))
     tallest = max((min(len(pile), TALLEST_PILE + 1.5) for pile in _piles(scale, marks)), default=0)
     canvas = Canvas(line.length_km, width_px, max(52 if above else 16, 12 + tallest * DOT_PX))
     above_px, below_px, rows = _one_row(scale, above), _one_row(scale, below), 1
@@ -130,7 +132,10 @@ def _name_sections(canvas: Canvas, line: Line) -> None:
 
 def _upright(line: Line, marks: Sequence[Mark], width_px: float) -> str:
     names_px = max(text_px(line.section_name(index)) for index in range(len(line.sections)))
-    axis_px, label_px = min(max(names_px + SECTION_GAP_PX, 72), 0.38 * width_px), 40
+    stations_px = max(text_px(label.name + label.detail) + GAP_PX for label in _station_labels(line, width_px))
+    label_px = 40
+    # The sections' names get more room only where the stations' can spare it.
+    axis_px = max(min(names_px + SECTION_GAP_PX, width_px - label_px - stations_px), 72)
     room_px = width_px - axis_px - label_px
     labels = sorted(_station_labels(line, room_px) + _mark_labels(marks), key=lambda label: label.km)
     canvas = Canvas(line.length_km, max(220, 1.15 * ROW_PX * len(labels)), axis_px, upright=True)

@@ -58,6 +58,7 @@ def context(report: Report, event: Event, bound: MarksForm | None = None) -> dic
         "skipped_count": sum(not method.place for method in report.methods),
         "excuses": _excuses(report),
         "offers_close_up": methods.gains_by_close_up(report),
+        "has_unused": any(method.place and not method.used for method in worked),
         "folds_unused": any(method.used for method in worked),
         "worked": sorted(worked, key=lambda method: (method.row.name != LEADING_METHOD, not method.used)),
         "leading_method": LEADING_METHOD,

@@ -74,6 +74,12 @@ def test_a_stray_answer_that_was_not_used_gets_an_arrow_and_does_not_stretch_the
     assert titles(figure)[-1] == "70.0 km (± 1.0 km), not used"
 
 
+def test_an_axis_title_that_wraps_gets_room_for_its_second_line():
+    line = samples.line(stations=[{"name": "变电站" * 7, "at_km": 0}, {"name": "Port", "at_km": 100}])
+    layout = draw(samples.report(on=line), "methods", View(width_px=320))["layout"]
+    assert (layout["xaxis"]["title"]["text"].count("<br>"), layout["margin"]["b"]) == (1, 46 + 16)
+
+
 def test_a_zoom_shows_single_samples_in_the_lanes_unit():
     figure = draw(samples.report(), "waveforms.fast", View(range_us=(98, 102)))
     phase_b = figure["data"][1]

@@ -14,7 +14,7 @@ from webapp.reports.wording import end_names
 class FindingForm(forms.Form):
     """Crews report a distance from either end, or a tower. `found_km` in the cleaned data is from the first end."""
 
-    found_km = MeasureField(KILOMETRES, label="Distance", min_value=0)
+    found_km = MeasureField(KILOMETRES, label="Distance", min_value=0, help_text="Or with a unit, as in 52.3 mi.")
     end = forms.ChoiceField()
     tower = forms.CharField(label="Or the tower or joint", required=False, max_length=200)
     cause = forms.ChoiceField(choices=[("", "Not stated"), *Cause.choices], required=False)

@@ -11,13 +11,15 @@ from webapp.reports.figures.labels import Labels
 from webapp.reports.figures.style import Figure, Part, Range
 
 PLOT_PX = 280
-LEFT_PX, RIGHT_PX, BOTTOM_PX = 66, 16, 46
+LEFT_PX, RIGHT_PX = 66, 16
 DIAL_PX = 300
 # Signed, as the angles in the key are.
 DIAL_TICKS = {
     "tickvals": [angle % 360 for angle in range(-150, 181, 30)],
     "ticktext": [digits.with_minus(f"{angle}°") for angle in range(-150, 181, 30)],
 }
+# A band of less than this share of its axis would vanish, and is drawn as a line.
+THINNEST_BAND = 0.01
 # Labels keep clear of about this many points along each curve.
 MOST_OBSTACLES = 120
 
@@ -29,14 +31,14 @@ def chart(exhibit: Chart, width_px: int) -> Figure:
     names = [series.name for series in keyed.values()]
     top_px = max(style.legend_px(names, plot_px) if len(exhibit.series) > 1 else 0, 10)
     x_axis = style.axis(exhibit.x_title, plot_px, range=x_range, automargin=True, nticks=max(plot_px // 70, 5))
-    bottom_px = BOTTOM_PX + style.LINE_PX * x_axis["title"]["text"].count("<br>")
+    bottom_px = style.axis_px(x_axis)
     return style.figure(
         [_curve(series, plot_px, keyed=keyed.get(_key(series)) is series) for series in exhibit.series],
         top_px + PLOT_PX + bottom_px,
         {"l": LEFT_PX, "r": RIGHT_PX, "t": top_px, "b": bottom_px},
         xaxis=x_axis | _notation(x_range),
         yaxis=style.axis(exhibit.y_title, PLOT_PX, range=y_range, automargin=True) | _notation(y_range),
-        shapes=[_guide(guide) for guide in exhibit.guides],
+        shapes=[_guide(guide, x_range if guide.axis == "x" else y_range) for guide in exhibit.guides],
         annotations=_labels(exhibit, Labels(x_range, y_range, plot_px, PLOT_PX)),
         showlegend=len(exhibit.series) > 1,
     )
@@ -104,10 +106,12 @@ def _curve(series: Series, room_px: int, keyed: bool) -> Part:
     }
 
 
-def _guide(guide: Guide) -> Part:
+def _guide(guide: Guide, axis_range: Range) -> Part:
     colour = style.TONES[guide.tone]
     if guide.to is None:
         return style.rule(guide.axis, guide.at, colour, "4px,3px")
+    if abs(guide.to - guide.at) < THINNEST_BAND * abs(axis_range[1] - axis_range[0]):
+        return style.rule(guide.axis, (guide.at + guide.to) / 2, colour, "4px,3px")
     return style.band(guide.axis, (guide.at, guide.to), colour)
 
 

@@ -13,7 +13,6 @@ from webapp.reports.report import Report
 CLOSE_UP_WIDTHS = 2
 # An arrow to a place that is off the axis stands this share of the axis from its end.
 ARROW_INSET = 0.02
-AXIS_PX = 46
 
 
 @dataclass(frozen=True)
@@ -46,11 +45,13 @@ def side_by_side(report: Report, width_px: int, close_up: bool = False) -> Figur
         row_px, notes = 56, [_above(row, level, width_px) for level, row in enumerate(rows)]
         y_range = (len(rows) - 0.75, -0.75)
     title = f"Distance from {wording.end_names(report.line)[0]} (km)"
+    x_axis = style.axis(title, width_px, range=x_range, showgrid=is_roomy, showline=True, linecolor=style.STRONG_RULE)
+    bottom_px = style.axis_px(x_axis)
     return style.figure(
         [_interval(row, level) | _off_axis(row, x_range) for level, row in enumerate(rows)],
-        row_px * len(rows) + AXIS_PX + 4,
-        {"l": left_px, "r": right_px, "t": 4, "b": AXIS_PX},
-        xaxis=style.axis(title, width_px, range=x_range, showgrid=is_roomy, showline=True, linecolor=style.STRONG_RULE),
+        row_px * len(rows) + bottom_px + 4,
+        {"l": left_px, "r": right_px, "t": 4, "b": bottom_px},
+        xaxis=x_axis,
         yaxis=style.axis(range=y_range, visible=False, fixedrange=True),
         shapes=[style.band("x", spot.interval_km, style.ACCENT) for spot in report.spots],
         annotations=notes,

@@ -8,6 +8,7 @@ import base64
 import html
 import math
 import textwrap
+import unicodedata
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -37,10 +38,11 @@ TONES: dict[Tone, str] = {
 VEIL = "rgba(255,255,255,0.75)"  # behind a label
 FONT_PX = 12
 LINE_PX = 16
-CHARACTER_PX = 6.7  # a generous mean for the page's fonts
+AXIS_PX = 46
+# Generous means for the page's fonts: Latin, other alphabets, and Chinese, Japanese and Korean.
+LATIN_PX, ALPHABET_PX, IDEOGRAPH_PX = 6.7, 7.9, 12.2
 LEGEND_ROW_PX = 20
 LEGEND_KEY_PX = 45
-NARROW_PX = 560
 PREFIXES = {-2: "µ", -1: "m", 0: "", 1: "k", 2: "M"}
 
 
@@ -71,6 +73,12 @@ def axis(title: str = "", room_px: float = 2000, **settings: object) -> Part:
     return shared | settings
 
 
+def axis_px(level_axis: Part) -> int:
+    """The height that a horizontal axis takes, with every line of its title."""
+    title: str = level_axis["title"]["text"]
+    return AXIS_PX + LINE_PX * title.count("<br>")
+
+
 def note(text: str, x: float, y: float, colour: str = INK, **settings: object) -> Part:
     """An annotation. `text` must be `plain` already."""
     return {"text": text, "x": x, "y": y, "showarrow": False, "borderpad": 0, "font": {"color": colour}} | settings
@@ -93,17 +101,17 @@ def plain(text: str) -> str:
 
 
 def wrapped(text: str, room_px: float) -> str:
-    return "<br>".join(map(plain, textwrap.wrap(text, max(int(room_px / CHARACTER_PX), 8))))
+    return "<br>".join(map(plain, textwrap.wrap(text, max(_fitting(text, room_px), 8))))
 
 
 def clipped(text: str, room_px: float) -> str:
     """Text that fits its room. The middle goes first, since names often differ only at their ends."""
-    most = max(int(room_px / CHARACTER_PX), 5)
+    most = max(_fitting(text, room_px), 5)
     return text if len(text) <= most else f"{text[: most // 2]}…{text[-((most - 1) // 2) :]}"
 
 
 def text_px(text: str) -> float:
-    return len(text) * CHARACTER_PX
+    return sum(map(_character_px, text))
 
 
 def legend_px(names: Iterable[str], room_px: float) -> int:
@@ -138,6 +146,17 @@ def prefixed(peak: float, unit: str) -> tuple[float, str]:
 def packed(values: ArrayLike) -> Part:
     """Numbers as a typed array, a third the size of their JSON."""
     return {"dtype": "f4", "bdata": base64.b64encode(np.asarray(values, "<f4").tobytes()).decode()}
+
+
+def _character_px(character: str) -> float:
+    if unicodedata.east_asian_width(character) in "WF":
+        return IDEOGRAPH_PX
+    return ALPHABET_PX if character.isalpha() and character >= "\N{GREEK CAPITAL LETTER ALPHA}" else LATIN_PX
+
+
+def _fitting(text: str, room_px: float) -> int:
+    """How many characters like the text's fit a room."""
+    return int(room_px * len(text) / text_px(text)) if text else 0
 
 
 def _spanning(along: str, low: float, high: float, across: str) -> Part:
