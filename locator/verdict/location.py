@@ -37,12 +37,12 @@ def locate_among(
     if not speaking:
         speaking = {"derived": min(counted.values(), key=lambda each: each.place.half_width_km)}
     weighed, all_wrong = weigh(speaking, route.length_km)
+    if mirrored := _mirrored(route, speaking):
+        return mirrored
     place = sure_place(weighed, route.length_km)
     if place is None:
         cable = _cable_probability(route, [each.place for each in weighed], all_wrong)
         return Location(None, tuple(candidates(weighed)), cable, warnings=_conflicts(route, speaking, None))
-    if mirrored := _mirrored(route, place, speaking):
-        return mirrored
 
     source = sharpest(place, counted)
     place = replace(counted[source].place, probability=place.probability) if source else place
@@ -94,7 +94,7 @@ def _with_users_choices(estimates: Mapping[str, Estimate]) -> dict[str, Estimate
     return counted
 
 
-def _mirrored(route: Route, place: Place, speaking: Mapping[Basis, Estimate]) -> Location | None:
+def _mirrored(route: Route, speaking: Mapping[Basis, Estimate]) -> Location | None:
     """Waves and phasors that mirror each other: one pair of records is swapped, and nothing says which."""
     phasors = speaking.get("phasors")
     waves = [each.place for basis, each in speaking.items() if basis != "phasors" and each.place.probability >= SURE]
@@ -102,7 +102,8 @@ def _mirrored(route: Route, place: Place, speaking: Mapping[Basis, Estimate]) ->
         return None
     low_km, high_km = (route.km(route.travel_us - route.time_us(km)) for km in reversed(waves[0].interval_km))
     mirror = Place(route.km(route.travel_us - route.time_us(waves[0].distance_km)), (low_km, high_km))
-    if discord(waves[0], phasors.place) < MIRROR_DISCORD or discord(mirror, phasors.place) > MIRROR_FIT:
+    apart = all(discord(each, phasors.place) >= MIRROR_DISCORD for each in waves)
+    if not apart or discord(mirror, phasors.place) > MIRROR_FIT:
         return None
     both = (replace(mirror, probability=0.5), replace(waves[0], probability=0.5))
     warning = (

@@ -128,7 +128,7 @@ def _passed_through(route: Route, origin: Origin, by_polarity: bool) -> Diagnosi
     reach_km = abs(route.km(origin.tau_us + inward * SIGMAS_95 * origin.sigma_us) - entry.at_km)
     reason = (
         f"{took}, as one from a fault or switching behind {entry.name} does. Times alone cannot rule out a fault "
-        f"within {max(reach_km, 0.1):.1f} km of {entry.name}: if this line's protection tripped, add the relays' records."
+        f"within {max(reach_km, 0.1):.1f} km of it: if this line's protection tripped, add the relays' records."
     )
     return Diagnosis("external", reason)
 

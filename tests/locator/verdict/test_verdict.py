@@ -68,6 +68,10 @@ def test_waves_and_phasors_that_mirror_each_other_point_to_swapped_files():
     assert warned(location, "swapped between the ends")
 
 
+def test_a_wrong_clock_that_happens_to_give_the_mirror_is_no_swap_if_the_echoes_side_with_the_phasors():
+    assert verdict(clocks(30), echoes((70, 0.999)), phasors(69)).place.distance_km == 70
+
+
 def test_phasor_methods_that_disagree_widen_the_interval_until_they_do_not():
     location = verdict(phasors(30, 1), phasors(36, 2))
     assert location.place.distance_km == 30
