@@ -22,6 +22,8 @@ def lacking_fronts(evidence: Evidence, stations: int) -> Skipped | None:
         return Skipped(f"needs fronts from {NUMBERS[stations]}: records of {rate} or faster, or typed time stamps")
     if evidence.waves.diagnosis.scope == "external":
         return Skipped("found that the wave came from outside the line")
+    if evidence.waves.diagnosis.scope == "no_fault":
+        return Skipped("found that the wave came from a breaker")
     return None
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from locator.findings import Estimate, Place
-from locator.verdict.weighing import Weighed, discord, reach_km
+from locator.verdict.weighing import Weighed, discord, reach_km, voices
 
 # A place is named once it holds this much of the probability.
 SURE = 0.9
@@ -66,27 +66,30 @@ def candidates(weighed: Sequence[Weighed]) -> list[Place]:
 
 def sharpest(place: Place, estimates: Mapping[str, Estimate]) -> str | None:
     """The narrowest estimate that is sure of this place and about as narrow. Agreement never shrinks an interval."""
+    witnesses = [each.place for each in voices(estimates).values() if each.place.probability >= SURE]
+    witnesses = [place, *(each for each in witnesses if discord(place, each) <= STRAINED)]
+
+    def borne_out(estimate: Estimate) -> bool:
+        judges = witnesses if estimate.basis == "derived" else witnesses[:1]
+        sure = estimate.basis != "echoes" and estimate.place.probability >= SURE
+        return sure and all(discord(judge, estimate.place) <= SAME_PLACE for judge in judges)
+
     widths_km = {
         name: estimate.place.half_width_km * (ECHO_HANDICAP if estimate.basis in ("echoes", "derived") else 1)
         for name, estimate in estimates.items()
-        if estimate.place.interval_km == place.interval_km
-        or (
-            estimate.basis != "echoes"
-            and estimate.place.probability >= SURE
-            and discord(place, estimate.place) <= SAME_PLACE
-        )
+        if estimate.place.interval_km == place.interval_km or borne_out(estimate)
     }
     best = min(widths_km, key=lambda name: widths_km[name], default=None)
     return best if best and widths_km[best] <= ECHO_HANDICAP * place.half_width_km else None
 
 
-def widened(place: Place, other: Place, length_km: float) -> Place:
-    """The least widening that reconciles `place` with `other`."""
+def widened(place: Place, other: Place, length_km: float, both_ways: bool) -> Place:
+    """The least widening that reconciles `place` with `other`: toward it, or both ways where they share an error."""
     apart_km = abs(place.distance_km - other.distance_km)
     half_km = float(np.sqrt(max(apart_km**2 - reach_km(other, place.distance_km) ** 2, 0)))
-    low_km = max(0.0, min(place.interval_km[0], place.distance_km - half_km))
-    high_km = min(length_km, max(place.interval_km[1], place.distance_km + half_km))
-    return replace(place, interval_km=(low_km, high_km))
+    signs = (-1, 1) if both_ways else (np.sign(other.distance_km - place.distance_km),)
+    edges_km = (*place.interval_km, *(float(place.distance_km + sign * half_km) for sign in signs))
+    return replace(place, interval_km=(max(0.0, min(edges_km)), min(length_km, max(edges_km))))
 
 
 def covering(place: Place, weighed: Sequence[Weighed], length_km: float) -> tuple[Place, list[Place]]:

@@ -58,7 +58,7 @@ def locate_among(
         strain = discord(place, estimate.place)
         akin = (estimate.basis == "phasors") == by_phasors and estimate.place.probability >= SURE
         if akin and strain > 1 and (by_phasors or strain <= STRAINED):
-            place = widened(place, estimate.place, route.length_km)
+            place = widened(place, estimate.place, route.length_km, both_ways=by_phasors)
             if strain > SAME_PLACE:
                 warnings.append(
                     f"The method “{titles[name]}” gives {estimate.place.distance_km:.2f} km, further off than the "
@@ -140,15 +140,16 @@ def _conflicts(route: Route, speaking: Mapping[Basis, Estimate], place: Place | 
 
 
 def _cable_probability(route: Route, places: Sequence[Place], all_wrong: float) -> float | None:
-    """On a mixed line. Each place is a bell curve in travel time, cut off at the line's ends."""
+    """On a mixed line. Each side of a place is half a bell curve in travel time, cut off at the line's ends."""
     cables = np.array([section.kind == "cable" for section in route.line.sections])
     if cables.all() or not cables.any():
         return None
     probability = all_wrong * float(np.diff(route.joints_km)[cables].sum()) / route.length_km
     for place in places:
         tau_us = route.time_us(place.distance_km)
-        sigma_us = max(*(abs(route.time_us(km) - tau_us) for km in place.interval_km), 1e-6) / SIGMAS_95
-        shares = np.diff(ndtr((route.joints_us - tau_us) / sigma_us))
+        before_us, past_us = (max(abs(route.time_us(km) - tau_us), 1e-6) for km in place.interval_km)
+        reach_us = np.where(route.joints_us < tau_us, before_us, past_us)
+        shares = np.diff(ndtr(SIGMAS_95 * (route.joints_us - tau_us) / reach_us))
         probability += place.probability * float(shares[cables].sum() / shares.sum())
     return float(np.clip(probability, 0, 1))
 

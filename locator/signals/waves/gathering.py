@@ -13,6 +13,7 @@ from locator.route import Route
 from locator.signals.waves import checks
 from locator.signals.waves.arrivals import Arrival, from_records, from_stamps
 from locator.signals.waves.clocks import Stamp, common_clock
+from locator.signals.waves.closing import is_closing
 from locator.signals.waves.diagnosis import WRONG_CLOCK_CHANCE, diagnose, diagnose_frontless
 from locator.signals.waves.origin import Origin, origins
 from locator.signals.waves.picking import SLOWEST_RATE_HZ, Picked, pick
@@ -60,6 +61,8 @@ def gather(event: Event, route: Route, records: Sequence[Record], fed: bool) -> 
     waves = WaveEvidence(picks, arrivals, stamps, _settled(route, origins(route, stamps)), fed=fed)
     if event.kind == "energisation":
         return _energisation(route, waves, clock_repairs)
+    if not fed and is_closing(route, closing := _earliest(waves)):
+        return _closing(route, waves, closing)
     outermost = arrivals[:1] if arrivals[0].station.at_km == arrivals[-1].station.at_km else (arrivals[0], arrivals[-1])
     readings = read_echoes(route, outermost)
     diagnosis = diagnose(route, arrivals, waves.origin, readings, fed)
@@ -114,10 +117,23 @@ def _settled(route: Route, tied: tuple[Origin, ...]) -> tuple[Origin, ...]:
     return (tied[best],) if odds[best] >= SURE_READING * sum(odds) else tied
 
 
+def _earliest(waves: WaveEvidence) -> Arrival:
+    return min(waves.stamps, key=lambda stamp: stamp.time_us).arrival if waves.stamps else waves.arrivals[0]
+
+
+def _closing(route: Route, waves: WaveEvidence, closing: Arrival) -> WaveEvidence:
+    reason = (
+        f"The line carried no current, and the wave from {closing.name} came back from an open far end: a breaker "
+        "closed on to the line. If its protection then tripped, add the relays' records."
+    )
+    return replace(waves, diagnosis=Diagnosis("no_fault", reason), velocity=from_open_end(route, closing))
+
+
 def _energisation(route: Route, waves: WaveEvidence, warnings: tuple[str, ...]) -> WaveEvidence:
-    closing = min(waves.stamps, key=lambda stamp: stamp.time_us).arrival if waves.stamps else waves.arrivals[0]
     # An echo needs no clock, so it is the better measure.
-    velocity = from_open_end(route, closing) or (_passage_velocity(route, waves.origin) if waves.origin else None)
+    velocity = from_open_end(route, _earliest(waves)) or (
+        _passage_velocity(route, waves.origin) if waves.origin else None
+    )
     reason = "The event is an energisation. " + (
         "Its wave measured the line's velocity."
         if velocity

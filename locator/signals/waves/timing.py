@@ -60,5 +60,5 @@ def time_front(coefficients: Floats, peak: int, scale: Scale, background: float)
     # Widths add as squares, so this is the lead that the front would show at the finest scale.
     unsmoothed_lead = np.sqrt(lead**2 - smoothing_lead**2)
     rise = float(np.sqrt(lead**2 - sharp_lead**2))
-    sigma = np.linalg.norm([SAMPLING_SIGMA, RISE_DOUBT * rise, lead * background / height])
+    sigma = np.linalg.norm([SAMPLING_SIGMA, RISE_DOUBT * rise, lead * background / max(height, background)])
     return Timing(crossing + lead - unsmoothed_lead, float(sigma), rise, peak, step)

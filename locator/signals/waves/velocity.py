@@ -7,10 +7,8 @@ from locator.line import FASTEST_STATED_KM_PER_MS
 from locator.result import MeasuredVelocity
 from locator.route import Route
 from locator.signals.waves.arrivals import Arrival
+from locator.signals.waves.closing import far_end_echo, far_end_km
 
-# An energisation's echo is sought within this many standard deviations of the stated round trip, or this share of it.
-SEARCH_SIGMAS = 4.0
-SEARCH_SHARE = 0.05
 SLOWEST_KM_PER_MS = 10.0
 # A measurement is offered if it is tighter than the stated velocity, or this many of its own sigmas away from it.
 TELLING_SIGMAS = 3.0
@@ -42,13 +40,9 @@ def measured_velocity(
 
 def from_open_end(route: Route, arrival: Arrival) -> MeasuredVelocity | None:
     """From the echo of an energisation at the line's open far end."""
-    at_km = arrival.station.at_km
-    far_km = route.length_km if at_km < route.length_km / 2 else 0.0
-    round_trip_us = 2 * abs(route.time_us(far_km) - route.time_us(at_km))
-    reach_us = max(SEARCH_SIGMAS * route.data_sigma_us((at_km, far_km, 2)), SEARCH_SHARE * round_trip_us)
-    near = [echo for echo in arrival.echoes if abs(echo.delay_us - round_trip_us) <= reach_us]
-    if not near:
+    echo = far_end_echo(route, arrival)
+    if echo is None:
         return None
-    echo = max(near, key=lambda each: each.salience)
+    at_km, far_km = arrival.station.at_km, far_end_km(route, arrival)
     source = f"the far end's echo of the energisation at {arrival.name}"
     return measured_velocity(route, at_km, far_km, echo.delay_us / 2, echo.sigma_us / 2, source)

@@ -116,6 +116,11 @@ def test_an_energisation_measures_a_cables_velocity():
     assert result.measured_velocity.velocity_km_per_ms == pytest.approx(188, rel=0.01)
 
 
+def test_a_breaker_closing_is_known_without_being_told():
+    result = result_of(PLAIN, Energisation(), kind="fault")
+    assert (result.status, "a breaker closed" in result.reason) == ("no_fault", True)
+
+
 def test_plain_load_is_no_fault():
     assert result_of(PLAIN, None).status == "no_fault"
 

@@ -94,6 +94,11 @@ def test_an_echo_replaces_the_first_fronts_only_when_it_is_much_sharper():
     assert verdict(clocks(30), much).place.distance_km == 30.1
 
 
+def test_an_echo_that_the_other_evidence_contradicts_does_not_sharpen():
+    location = verdict(clocks(30, 0.7), phasors(32, 1.5), Estimate(place(29, 0.2), "derived"))
+    assert location.place.distance_km == 30
+
+
 def test_a_pick_set_by_the_user_stands_against_the_automatic_echoes():
     chosen = Estimate(place(40, 0.2, 0.98), "clocks", set_by_user=True)
     assert verdict(chosen, echoes((30, 0.999))).place.distance_km == 40
