@@ -9,6 +9,8 @@ in the positive and the negative sequence. The clock angle δ is solved for too,
 `locator.signals.phasors.matching` solves it, weighing each equation by the errors that bear on it.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from locator.evidence import Evidence
@@ -20,6 +22,7 @@ from locator.signals.phasors import figures, limits
 from locator.signals.phasors.explaining import Explanation
 from locator.signals.phasors.fault_type import resistance_ohm
 from locator.signals.phasors.matching import refine
+from locator.signals.phasors.reach import Sight
 
 TITLE = "Two-ended phasors"
 
@@ -28,6 +31,8 @@ OWN_ERROR = 5e-5
 # An error that is the same all along the line nearly cancels here. But towers and sag change along a real line, which
 # moves the answer by this share of the impedance's doubt.
 UNEVEN_SHARE = 0.5
+# A station alone dissents when the answer lies this many times as far off as its interval reaches.
+DISSENT_RATIO = 2.0
 
 
 def estimate(evidence: Evidence) -> Estimate | Skipped:
@@ -40,7 +45,10 @@ def estimate(evidence: Evidence) -> Estimate | Skipped:
         return lacking
     windows_km = [refine(window, match.km, match.clock_rad, match.errors).km for window in span.windows()]
     spread_km = limits.spread_km(match.km, windows_km, span.length_km)
-    found = limits.place(match.km, *_half_widths_km(explanation, spread_km), bounds_km)
+    below_km, above_km = _half_widths_km(explanation, spread_km)
+    for edge_km in _dissent_km(evidence.phasors.sights, match.km):
+        below_km, above_km = max(below_km, match.km - edge_km), max(above_km, edge_km - match.km)
+    found = limits.place(match.km, below_km, above_km, bounds_km)
     if found is None:
         return Skipped(
             f"finds that the voltage profiles do not meet between {span.names}",
@@ -84,6 +92,15 @@ def _half_widths_km(explanation: Explanation, spread_km: float) -> tuple[float, 
         below_km = max(below_km, match.km - rival.km + rival.sigma_km)
         above_km = max(above_km, rival.km - match.km + rival.sigma_km)
     return float(below_km), float(above_km)
+
+
+def _dissent_km(sights: tuple[Sight, ...] | Skipped, km: float) -> Iterator[float]:
+    """The near edge of what each station alone allows, where that is far from `km`. The fit can miss a wrong datum."""
+    for sight in () if isinstance(sights, Skipped) else sights:
+        if not sight.lacks() and not sight.capacitors and (reach := sight.reach):
+            edge_km = float(np.clip(km, reach.km - reach.below_km, reach.km + reach.above_km))
+            if abs(km - reach.km) > DISSENT_RATIO * abs(edge_km - reach.km):
+                yield edge_km
 
 
 def _profiles(explanation: Explanation, found: Place) -> Chart:

@@ -50,20 +50,26 @@ def explain(span: Span) -> Explanation:
         fits = _fits(best)
         least = min([best.match.cost, *(cost for cost, _, _ in fits)])
         near = [fit[1:] for fit in fits if fit[0] < least + PLAUSIBLE_COST]
-        rewired_km = tuple(match.km for suspect, match in near if suspect.span.ends != best.span.ends)
         if least == best.match.cost:
-            rivals = (*best.rivals, *(match for _, match in near))
-            return replace(best, rivals=rivals, rewired_km=(*best.rewired_km, *rewired_km))
+            return _with_rivals(best, near)
         (suspect, match), *runners_up = near
         gain = best.match.cost - least
         warnings = (*best.warnings, *_warnings(suspect, gain, [other for other, _ in runners_up]))
         if suspect.name == "ends":
             # Only the user can say which file is whose, so the stated reading stays, with the other beside it.
-            return replace(best, rivals=(*best.rivals, match), rewired_km=rewired_km, warnings=warnings)
-        rivals = (*(other for _, other in runners_up), *([best.match] if gain < PLAUSIBLE_COST else []))
-        rewired_km = (*best.rewired_km, *(rewired_km if runners_up else ()))
-        best = Explanation(suspect.span, match, rivals, rewired_km, (*best.blamed, suspect), warnings)
+            return _with_rivals(replace(best, warnings=warnings), near)
+        if gain < PLAUSIBLE_COST:
+            runners_up.append((Suspect("nothing", best.span, 0.0), best.match))
+        blamed = (*best.blamed, suspect)
+        best = _with_rivals(Explanation(suspect.span, match, (), best.rewired_km, blamed, warnings), runners_up)
     return best
+
+
+def _with_rivals(best: Explanation, rivals: list[tuple[Suspect, Match]]) -> Explanation:
+    rewired_km = (match.km for suspect, match in rivals if suspect.span.ends != best.span.ends)
+    return replace(
+        best, rivals=(*best.rivals, *(match for _, match in rivals)), rewired_km=(*best.rewired_km, *rewired_km)
+    )
 
 
 def _fits(best: Explanation) -> list[tuple[float, Suspect, Match]]:

@@ -62,12 +62,14 @@ def _same_phases(span: Span, warnings: list[str]) -> Span:
         abs(likeness(patterns[0], patterns[1][order])) * (rotation(wrong.before[0, order]) == right.rotation)
         for order in ORDERS
     ]
-    if scores[0] > UNLIKE or max(scores) < ALIKE:
+    if scores[0] > UNLIKE:
         return span
-    order = ORDERS[int(np.argmax(scores))]
-    renamed = span.with_end(index, wrong.rewired(order=order))
-    if renamed.onsets_differ():
+    # A balanced fault has its pattern in three orders, and only its point on the wave tells them apart.
+    alike = [ORDERS[at] for at in np.argsort(scores)[::-1] if scores[at] > ALIKE]
+    trials = [(order, span.with_end(index, wrong.rewired(order=order))) for order in alike]
+    if not (agreeing := [(order, trial) for order, trial in trials if not trial.onsets_differ()]):
         return span
+    order, renamed = agreeing[0]
     warnings.append(
         f"{right.name} and {wrong.name} do not name their phases alike. The phases "
         f"{', '.join(PHASES[phase] for phase in order)} at {wrong.name} were taken as A, B, C, and the fault's phases "
@@ -123,8 +125,8 @@ def _reversed(span: Span, *indices: int) -> Span:
 
 def _polarity(span: Span, warnings: list[str]) -> Span:
     agrees = load_agrees(span)
-    disturbed = not (span.first.steady or span.second.steady)
-    outward = [index for index, away in enumerate((-1, 1)) if disturbed and heading_of(span.ends[index]) == away]
+    disturbed = not any(end.steady or _only_charges(end) for end in span.ends)
+    outward = [index for index, end in enumerate(span.ends) if disturbed and _faces_away(end, 1 - 2 * index)]
     if agrees is False:
         why = "before the fault both ends show the load flowing the same way, in or out"
         wrong = [_likelier_reversed(span)]
@@ -142,6 +144,15 @@ def _polarity(span: Span, warnings: list[str]) -> Span:
             f"{why}. Their currents were turned round. Check the polarity of the current and voltage transformers."
         )
     return _reversed(span, *wrong)
+
+
+def _only_charges(end: Terminal) -> bool:
+    """A line's charging current leads its voltage, as a reversed fault current would."""
+    return end.energised and end.is_connected and size(end.during[1]) < end.surge_amps
+
+
+def _faces_away(end: Terminal, inward: int) -> bool:
+    return end.is_connected and heading_of(end) == -inward
 
 
 def _likelier_reversed(span: Span) -> int:

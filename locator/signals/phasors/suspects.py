@@ -118,12 +118,11 @@ def wrong_ratios(span: Span, index: int) -> Iterator[Suspect]:
         yield from _rescaled(span, index, 0, size(expected[0]) / size(end.before[0]), RARE)
     if not (end.is_connected and other.is_connected and end.before[1].any()):
         return
+    yield from _rescaled(span, index, 1, size(expected[1]) / size(end.before[1]), RARE)
     # Reactors that the line leaves out change the size of the current, but not its active part.
     ours, theirs = (complex(state[0] @ state[1].conj()) / size(state[0]) for state in (end.before, expected))
     if _may_have_reactors(span) and abs(ours.real) > LEAST_POWER_FACTOR * abs(ours):
         yield from _rescaled(with_any_reactors(span), index, 1, theirs.real / ours.real, RARE + OCCASIONAL)
-    else:
-        yield from _rescaled(span, index, 1, size(expected[1]) / size(end.before[1]), RARE)
 
 
 def _rescaled(span: Span, index: int, quantity: int, factor: float, cost: float) -> Iterator[Suspect]:

@@ -8,10 +8,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.ndimage import maximum_filter1d, minimum_filter1d, uniform_filter1d
 
-from locator.arrays import Floats
+from locator.arrays import Complexes, Floats
 from locator.network.sequences import size, unbalance
+from locator.route import USUAL_SURGE_OHM
 from locator.signals.phasors.fitting import fit_phasors
 from locator.signals.phasors.sampling import Waveform
+from locator.signals.phasors.terminal import OPEN_BREAKER_SHARE
 
 # Steps smaller than these shares of the largest voltage and current are ordinary movements of the load.
 LEAST_STEP = (0.006, 0.02)
@@ -28,8 +30,10 @@ FOOT_SHARE = 0.01
 DEVELOPING_SHARE = 0.5
 # An open pole carries next to nothing of the swing that it had a cycle before.
 OPEN_SHARE = 0.08
-# A step longer than this before a trip may be unrelated to it, or only the start of a fault that grew.
-LONGEST_TRIP_CYCLES = 12
+# A step longer than this before the main one may be unrelated to it, or only the start of a fault that grew.
+LONGEST_LEAD_CYCLES = 12
+# A state must last this long to be told from a transient.
+STEADY_CYCLES = 1.5
 # An open pole's noise stays below this share of the fault's current.
 OPEN_NOISE_SHARE = 0.005
 # What is left of a load current when only the far end has opened.
@@ -53,31 +57,51 @@ class Timeline:
 
 
 def timeline_of(waveform: Waveform) -> Timeline:
+    volts, amps = np.abs(waveform.values).max(axis=(1, 2))
+    if amps < OPEN_BREAKER_SHARE * volts / USUAL_SURGE_OHM["overhead"]:
+        # An open breaker's currents are noise, in which any change can be found.
+        waveform = replace(waveform, values=waveform.values * np.array([1, 0])[:, None, None])
     found = _main_disturbance(waveform)
-    if found.interrupted:
-        # Switching off the load can be a far larger step than the fault that caused it.
-        earlier = _main_disturbance(_cut(waveform, 0, found.end))
-        brief = earlier.onset and found.end - earlier.onset < LONGEST_TRIP_CYCLES * waveform.cycle
-        if brief and not earlier.interrupted and earlier.end - earlier.start > 1.5 * waveform.cycle:
-            return replace(earlier, tripped=True)
-    elif found.onset is None and found.developed and _is_healthy(waveform, found.start, found.end):
+    if found.onset:
+        return _with_earlier_fault(waveform, found, found.onset)
+    if found.developed and _is_healthy(waveform, found.start, found.end):
         # What stirred in the first cycles, such as a recorder's filter settling, was not the event.
-        skipped = max(found.start, found.end - round(2.5 * waveform.cycle))
+        skipped = max(found.start, found.end - round(2 * STEADY_CYCLES * waveform.cycle))
         later = _main_disturbance(_cut(waveform, skipped, waveform.samples))
         if later.onset:
             return replace(later, onset=later.onset + skipped, start=later.start + skipped, end=later.end + skipped)
     return found
 
 
+def _with_earlier_fault(waveform: Waveform, found: Timeline, step: int) -> Timeline:
+    """The largest step may be a trip or a flashover, and the fault may have begun with a smaller one before it."""
+    steady = STEADY_CYCLES * waveform.cycle
+    earlier = _main_disturbance(_cut(waveform, 0, step))
+    if not earlier.onset or earlier.interrupted or earlier.end - earlier.start < steady:
+        return found
+    if step - earlier.onset > LONGEST_LEAD_CYCLES * waveform.cycle:
+        return found
+    amps = _phasors(waveform, earlier.start, earlier.end)[1]
+    faulted = unbalance(amps) > HEALTHY_SHARES[0] and size(amps) > LEAST_STEP[1] * np.abs(waveform.values[1]).max()
+    # Voltages alone change most when the line is switched out.
+    if found.interrupted or not waveform.has(1) or (faulted and found.end - found.start < steady):
+        return replace(earlier, tripped=found.tripped)
+    return replace(found, onset=earlier.onset, developed=True) if faulted else found
+
+
 def _cut(waveform: Waveform, start: int, end: int) -> Waveform:
     return replace(waveform, values=waveform.values[..., start:end])
 
 
+def _phasors(waveform: Waveform, start: int, end: int) -> Complexes:
+    return fit_phasors(waveform.values, waveform.cycle, (start, end), 0, offset=True).phasors
+
+
 def _is_healthy(waveform: Waveform, start: int, end: int) -> bool:
-    if end - start < max(waveform.cycle, 6):
+    if end - start < STEADY_CYCLES * waveform.cycle:
         return False
-    volts, amps = fit_phasors(waveform.values, waveform.cycle, (start, end), 0, offset=True).phasors
-    highest = np.percentile(np.abs(waveform.values[0]), 90) / np.sqrt(2)
+    volts, amps = _phasors(waveform, start, end)
+    highest = np.percentile(_swing(waveform.values[0], round(waveform.cycle)).min(axis=0), 90) / np.sqrt(8)
     return unbalance(amps) < HEALTHY_SHARES[0] and size(volts) >= (1 - HEALTHY_SHARES[1]) * highest
 
 
@@ -87,6 +111,7 @@ def _main_disturbance(waveform: Waveform) -> Timeline:
     onset = _onset(waveform, steps)
     if onset is None:
         return Timeline(None, 0, waveform.samples)
+    onset = min(onset, waveform.samples - 1)
     under_way = bool(onset <= np.ceil(cycle) + 1)
     if under_way:
         onset = 0

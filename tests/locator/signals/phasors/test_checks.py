@@ -95,6 +95,13 @@ def test_phases_that_turn_backward_at_both_ends_are_no_mistake():
     assert rows["fault_impedance"].distance_km == pytest.approx(30, abs=0.2)
 
 
+@pytest.mark.parametrize("order", [(0, 2, 1), (1, 0, 2), (2, 1, 0)])
+def test_two_phases_swapped_at_one_end_are_mended_in_a_balanced_fault(order):
+    signals = fault_samples(LINE, 30, "ABC")
+    signals["B"] = signals["B"][[*order, *np.add(order, 3)]]
+    assert evidence_of(*recorded(LINE, signals)).two_ends.match.km == pytest.approx(30, abs=0.2)
+
+
 def test_the_same_phasors_at_both_ends_locate_nothing():
     event = typed(LINE, 30, "AG", stations="A")
     copies = tuple(entry.model_copy(update={"station": "B"}) for entry in event.phasors)

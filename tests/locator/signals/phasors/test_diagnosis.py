@@ -44,10 +44,10 @@ def test_a_fault_far_past_the_far_end_is_external_from_one_end():
 
 
 @pytest.mark.parametrize("stations", ["AB", "A"])
-@pytest.mark.parametrize(("event", "words"), [(None, "plain load"), (Energisation(pole_lag_ms=2), "energised")])
+@pytest.mark.parametrize(("event", "words"), [(None, "plain load"), (Energisation(pole_lag_ms=4), "energised")])
 def test_load_and_energisation_are_no_fault(event, words, stations):
     diagnosis = evidence_of(*simulated(LINE, event, stations=stations)).diagnosis
-    assert diagnosis.scope == "no_fault"
+    assert (diagnosis.scope, diagnosis.warnings) == ("no_fault", ())
     assert words in diagnosis.reason
 
 
@@ -77,6 +77,14 @@ def test_closing_on_to_a_fault_is_placed_by_the_voltage_at_the_open_end_too():
     result, rows = rows_of(*recorded(LINE, signals))
     assert (result.fault_type, result.warnings) == ("BG", ())
     assert rows["two_ended_phasor"].distance_km == pytest.approx(40, abs=0.3)
+
+
+def test_at_an_open_end_the_fault_is_not_passed_over_for_the_trip_that_follows():
+    before, during = states(LINE, far=1e9), states(LINE, 40, "BG", 150, far=1e9)
+    signals = {name: samples([(0, before[name]), (83, during[name])], seed=ord(name)) for name in "AB"}
+    for rows in signals.values():
+        rows[:, 340:] = 0
+    assert evidence_of(*recorded(LINE, signals)).inception_us == pytest.approx({0: 83_000, 1: 83_000}, abs=1500)
 
 
 def test_the_bus_voltage_behind_an_open_breaker_is_not_taken_for_the_line_s():

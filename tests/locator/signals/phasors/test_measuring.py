@@ -143,6 +143,16 @@ def test_an_evolving_fault_is_measured_in_one_steady_state(spreads_ms, measured)
     assert evidence.two_ends.match.km == pytest.approx(70, abs=0.3)
 
 
+def test_a_small_fault_that_flashes_over_is_measured_after_that_and_compared_with_the_healthy_line():
+    stages = [(0, states(LINE)), (83, states(LINE, 30, "AG", 400)), (163, states(LINE, 30, "AG", 2))]
+    signals = {n: samples([(ms, state[n]) for ms, state in stages], end_ms=260, seed=ord(n)) for n in "AB"}
+    evidence = evidence_of(*recorded(LINE, signals))
+    before, during = evidence.windows[0]
+    assert before.end_us < 83_000 < 163_000 < during.start_us
+    assert evidence.diagnosis.warnings == ()
+    assert evidence.two_ends.match.km == pytest.approx(30, abs=0.1)
+
+
 def test_a_window_set_by_the_user_is_used_and_marked():
     event, records = recorded(LINE, fault_samples(LINE, 30, "AG"), window_ms=(150, 190))
     evidence = evidence_of(event, records)
@@ -172,6 +182,12 @@ def test_a_fault_cut_off_by_the_record_s_end_is_not_called_load():
     evidence = evidence_of(*recorded(LINE, signals))
     assert evidence.diagnosis.scope == "unknown"
     assert isinstance(evidence.sights, Skipped)
+
+
+@pytest.mark.parametrize("samples_in_fault", [1, 2, 3, 5])
+def test_a_step_in_a_record_s_last_samples_locates_nothing(samples_in_fault):
+    signals = {"A": fault_samples(LINE, 30, "AG")["A"][:, : 166 + samples_in_fault]}
+    assert rows_of(*recorded(LINE, signals))[0].status != "located"
 
 
 def test_currents_alone_name_the_type_and_nothing_more():
