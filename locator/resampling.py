@@ -88,4 +88,5 @@ def on_grid(values: Floats, grid: Grid, late_s: float) -> Floats:
     curve = PchipInterpolator if grid.rate_hz >= FRONT_RATE_HZ else CubicSpline
     # Past either end the curve is continued for one sample at most, and then held.
     wanted = np.arange(grid.count, dtype=np.float64).clip(source[0] - 1, source[-1] + 1)
-    return np.asarray(curve(source, values[valid])(wanted), dtype=np.float64)
+    with np.errstate(over="ignore"):  # Pchip divides by each slope, and rightly takes a vanishing one as flat
+        return np.asarray(curve(source, values[valid])(wanted), dtype=np.float64)

@@ -38,8 +38,9 @@ def variables(data: bytes) -> list[Variable]:
     order = {b"IM": "<", b"MI": ">"}.get(data[HEADER_BYTES - 2 : HEADER_BYTES])
     found: list[Variable] = []
     try:
-        for variable in _level_5(memoryview(data), order) if order else _level_4(data):
-            found.append(variable)
+        for path, value in _level_5(memoryview(data), order) if order else _level_4(data):
+            # Writers in C pad names and text with NUL, which PostgreSQL cannot store.
+            found.append((path.replace("\0", ""), value.replace("\0", "") if isinstance(value, str) else value))
             limits.check_count(len(found), MOST_ELEMENTS, "variables")
     except InputError:
         raise

@@ -2,7 +2,6 @@
 
 import io
 import re
-import warnings
 from collections import Counter
 from collections.abc import Iterator
 
@@ -16,6 +15,8 @@ PADDING = b"\x1a\x00 \t\r\n"
 # A flaw sends only its own block down the slow path.
 BLOCK_BYTES = 2**20
 SNIFFED_ROWS = 50
+# numpy warns of a block that holds none of these, and it counts more bytes as spaces than `strip` does.
+FILLED = re.compile(rb"[!-~]")
 
 
 def narrow(data: bytes) -> bytes:
@@ -64,15 +65,15 @@ def _read_block(block: bytes, delimiter: str | None, width: int) -> Numbers:
 
 
 def _load(block: bytes, delimiter: str | None, width: int) -> Numbers | None:
+    if not FILLED.search(block):
+        return None
     kinds: tuple[type[np.generic], ...] = (np.float64,) if b"." in block else (np.int32, np.float64)
     for kind in kinds:
         try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("error")
-                return np.loadtxt(
-                    io.BytesIO(block), kind, comments=None, delimiter=delimiter, usecols=range(width), ndmin=2
-                )
-        except (ValueError, OverflowError, Warning):
+            return np.loadtxt(
+                io.BytesIO(block), kind, comments=None, delimiter=delimiter, usecols=range(width), ndmin=2
+            )
+        except (ValueError, OverflowError):
             continue
     return None
 

@@ -17,21 +17,21 @@ def sheets_of(data: bytes) -> dict[str, Rows]:
 
     # A workbook is a zip with the same limits, and its cells are counted far faster than they are parsed.
     limits.check_count(sum(part.count(b"<c ") for part in Archive(data).values()), limits.MOST_CELLS, "cells")
+    # It warns of styles and extensions that it skips. `catch_warnings` is not safe in a server's threads.
+    warnings.filterwarnings("ignore", module="openpyxl")
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
-            sheets: dict[str, Rows] = {}
-            cells = 0
-            for sheet in book.worksheets:
-                sheet.reset_dimensions()
-                sheets[sheet.title] = []
-                for row in sheet.iter_rows(values_only=True):
-                    cells += len(row) + 1
-                    limits.check_count(cells, limits.MOST_CELLS, "cells or more")
-                    if any(texts := _texts(row)):
-                        sheets[sheet.title].append(texts)
-            return sheets
+        book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
+        sheets: dict[str, Rows] = {}
+        cells = 0
+        for sheet in book.worksheets:
+            sheet.reset_dimensions()
+            sheets[sheet.title] = []
+            for row in sheet.iter_rows(values_only=True):
+                cells += len(row) + 1
+                limits.check_count(cells, limits.MOST_CELLS, "cells or more")
+                if any(texts := _texts(row)):
+                    sheets[sheet.title].append(texts)
+        return sheets
     except InputError:
         raise
     except Exception as error:  # openpyxl has no error of its own for a damaged workbook

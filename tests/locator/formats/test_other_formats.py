@@ -115,3 +115,9 @@ def test_an_hdf5_mat_file_is_refused_with_the_remedy():
 def test_pscad_may_write_one_out_file_with_commas_or_three_digit_exponents(rows):
     found = read({"r.inf": b'PGB(1) Output Desc="Ia" Units="kA"\n', "r.out": rows}, "r.out")
     assert (values(found, "Ia"), found.rate_hz) == ([0.5e-100, 2, 3], 10)
+
+
+def test_a_label_padded_with_nul_names_its_channel_without_it():
+    savemat(file := io.BytesIO(), {"tout": TIME, "signal": {"values": PHASES[:, 0], "label": "IA (kA)##"}})
+    (channel,) = read({"r.mat": file.getvalue().replace(b"##", b"\0\0")}, "r.mat").channels
+    assert (channel.name, channel.unit) == ("IA", "kA")

@@ -125,3 +125,7 @@ def test_what_is_written_is_read_back(counts, data_type, gain):
     )
     found = recording(config, dat([[count] for count in counts], data_type=data_type))
     assert values(found, "IA") == [gain * count for count in counts]
+
+
+def test_values_near_the_smallest_float_can_be_interpolated():
+    check({"r.csv": b"t (us),IA (A)\n0,0\n1,1e-320\n2,3e-320\n3,1\n4,nan\n5,2\n6,1\n"})

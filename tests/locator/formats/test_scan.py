@@ -1,7 +1,9 @@
 import struct
 import subprocess
 import sys
+import warnings
 import zipfile
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
@@ -129,3 +131,13 @@ def test_inspect_summarises_a_file_on_disk(tmp_path):
 def test_inspect_loads_none_of_the_slow_libraries():
     code = "import sys, locator.formats.summary; print({'scipy', 'pydantic', 'django', 'openpyxl'} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "set()\n"
+
+
+def test_reading_in_several_threads_at_once_turns_no_later_warning_into_an_error():
+    files = pair(cfg(rates=["1000,50000"]), dat([[1, 2]] * 50_000))
+    filters = list(warnings.filters)
+
+    with ThreadPoolExecutor(8) as threads:
+        assert all(each.found for each in threads.map(scan, [files] * 32))
+
+    assert warnings.filters == filters
