@@ -1,7 +1,7 @@
-"""Line and event documents from JSON files. Only `load_event` and `load_files` touch the file system."""
+"""Line and event documents from JSON files. Only `load_event` touches the file system."""
 
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from pathlib import Path
 
 from locator.errors import InputError
@@ -11,7 +11,7 @@ from locator.formats.disk import load_files, read_file
 from locator.formats.text import decode
 from locator.line import Line
 
-__all__ = ["load_event", "load_json", "load_line", "parse_event"]
+__all__ = ["load_event", "load_json", "load_line"]
 
 
 def load_json(data: bytes) -> object:
@@ -46,30 +46,19 @@ def load_line(data: bytes) -> Line:
     return Line.parse(load_json(data))
 
 
-def parse_event(data: bytes, files: Mapping[str, bytes] | None = None) -> Event:
-    """An uploaded event. Its line is inline or names one of `files`, so no path in it is ever opened."""
-    content = load_json(data)
-    if isinstance(content, dict) and isinstance(name := content.get("line"), str):
-        if files is None or name not in files:
-            raise InputError(f"The event's line is the file {name!r}, which was not sent. Add it, or put it inline.")
-        content["line"] = _named_line(name, files[name])
-    return Event.parse(content)
-
-
 def load_event(path: Path | str) -> tuple[Event, dict[str, bytes]]:
     """An event file on this machine, and the files of its recordings by the names that it gives them."""
     path = Path(path)
     content = load_json(read_file(path, limits.MOST_DOCUMENT_BYTES))
     if isinstance(content, dict) and isinstance(name := content.get("line"), str):
-        content["line"] = _named_line(
-            name, read_file(path.parent / name.replace("\\", "/"), limits.MOST_DOCUMENT_BYTES)
-        )
+        content["line"] = _line_beside(path, name)
     event = Event.parse(content)
     used = (entry.file for entry in event.recordings if entry.station not in event.settings.left_out)
     return event, load_files(path.parent, used)
 
 
-def _named_line(name: str, data: bytes) -> Line:
+def _line_beside(event_path: Path, name: str) -> Line:
+    data = read_file(event_path.parent / name.replace("\\", "/"), limits.MOST_DOCUMENT_BYTES)
     try:
         return load_line(data)
     except InputError as error:

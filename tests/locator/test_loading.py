@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from locator.documents import load_event, load_line, parse_event
+from locator.documents import load_event, load_line
 from locator.errors import InputError
 from tests.locator.formats.files import pair
 
@@ -52,10 +52,3 @@ def test_a_missing_file_is_named(tmp_path):
     (tmp_path / "event.json").write_bytes(event(LINE))
     with pytest.raises(InputError, match=r"r\.cfg: No such file"):
         load_event(tmp_path / "event.json")
-
-
-def test_a_path_in_an_uploaded_event_is_never_opened(tmp_path):
-    (path := tmp_path / "line.json").write_text(json.dumps(LINE))
-    with pytest.raises(InputError, match="was not sent"):
-        parse_event(event(str(path)))
-    assert parse_event(event("line.json"), {"line.json": path.read_bytes()}).line.name == "São João"
