@@ -101,6 +101,8 @@ def _echoes(values: Floats, pulse: Edge, start: int, width: int, noise: float) -
     # Averaging over the pulse's width is its matched filter.
     matched = ndimage.uniform_filter1d(values, width)
     pulse_area = values[max(start - width, 0) : start + width + round(pulse.rise)].sum()
+    if pulse_area <= 0:
+        return ()  # nothing to measure an echo's strength or sign against
     steps = np.diff(np.unique(values))
     least = max(LEAST_ECHO_SIGMAS * _noise(matched, 2 * width), LEAST_ECHO_HEIGHT, steps.min())
     found = []
@@ -133,6 +135,8 @@ def _echo_edge(values: Floats, peak: int, span: float, pulse: Edge, noise: float
     smoothing = int(min((30 * noise / max(values[peak], noise, 1e-12)) ** 2, span / 3)) | 1
     around = ndimage.uniform_filter1d(around, smoothing)
     middle = max(round(peak - span / 2) - first, 1)
+    if middle >= len(around):
+        return None  # narrower than a sample
     top = middle + int(np.argmax(around[middle:]))
     base = float(np.median(around[: max(round(0.7 * span), 1)]))
     if around[top] <= base:

@@ -4,6 +4,7 @@ import pytest
 import locator
 from locator.event import Event
 from locator.line import Line
+from locator.signals.bench.reflections import read_trace
 from locator.simulation import Fault, Reflectometer, simulate_pulse_echo
 
 JOINTED = Reflectometer(joints_km=(0.1, 0.7, 1.4, 2.6), joint_pf=300)
@@ -131,3 +132,13 @@ def test_typed_times_give_half_the_round_trip_less_the_test_lead(times_us, km):
     line = cable(stations=[{"name": "T", "at_km": 0, "delay_us": 0.1}])
     event = Event.parse({"line": line, "kind": "pulse_echo", "arrivals": [{"station": "T", "times_us": times_us}]})
     assert locator.locate(event, {}).result.distance_km == pytest.approx(km)
+
+
+def test_a_pulse_that_cancels_itself_gives_no_echo_a_strength():
+    assert read_trace(np.array([0.0] * 4 + [9, -9] + [0] * 10 + [-4, -4] + [0] * 6), longest=100).echoes == ()
+
+
+def test_ringing_from_sample_to_sample_gives_only_echoes_that_lie_on_the_trace():
+    trace = read_trace(np.array([0.0] * 4 + [9, -2, 7, -1, 9] + [0] * 15), longest=100)
+    assert all(0 <= echo.foot < 24 and np.isfinite(echo.sigma) for echo in trace.echoes)
+    assert trace.pulse.foot == pytest.approx(3)
