@@ -63,7 +63,7 @@ def _cable_test(fault: Fault) -> Simulation:
 
 
 def _pulse_echo(fault: Fault) -> Simulation:
-    instrument = Reflectometer(pulse_ns=200, joints_km=(0.8, 1.6, 2.4, 4.0), joint_pf=300)
+    instrument = Reflectometer(pulse_ns=200, joints_km=(2.0, 4.0), joint_pf=110)
     return simulate_pulse_echo(demo_lines.cable_on_test(), fault, instrument, seed=7)
 
 

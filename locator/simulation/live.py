@@ -8,7 +8,7 @@ import numpy as np
 
 from locator.arrays import Complexes, Floats
 from locator.errors import InputError
-from locator.line import Line, Station
+from locator.line import LIGHT_KM_PER_MS, Line, Station
 from locator.route import Route
 from locator.simulation.laplace import Timebase, sinusoids
 from locator.simulation.network import Network, at_last_end
@@ -26,10 +26,13 @@ MARGIN_SAMPLES = 8
 # Solver steps times the stops and switch pairs: at most a few seconds and about 500 MB.
 MOST_WORK = 6e6
 MOST_SAMPLES = 2e7
+MOST_RECORDERS = 200
 PRECURSOR_LENGTH_S = 2e-6
 # An input with nothing on it, such as an open breaker's current, has the noise of one with this many amperes or volts.
 LEAST_PEAK = 100.0
 LOWEST_RATE_HZ, HIGHEST_RATE_HZ = 200.0, 1e9
+# A relay's record holds four cycles of load, the fault, and both ends' trips.
+RELAY_BEFORE_MS, RELAY_AFTER_MS = 80.0, 160.0
 
 Cause = Fault | Energisation | None
 
@@ -72,7 +75,7 @@ def _place(recorders: Sequence[Recorder], line: Line, cause: Cause) -> list[tupl
         raise InputError("There is no recorder to simulate; give at least one.")
     travel_ms = Route.of(line).travel_us / 1e3
     if isinstance(cause, Fault):
-        travel_ms += max(0.0, -cause.km, cause.km - line.length_km) / 300
+        travel_ms += max(0.0, -cause.km, cause.km - line.length_km) / LIGHT_KM_PER_MS
     reclose_ms = cause.reclose_ms if isinstance(cause, Fault) and cause.reclose_ms else 0.0
     placed, samples = [], 0.0
     for recorder in recorders:
@@ -81,14 +84,14 @@ def _place(recorders: Sequence[Recorder], line: Line, cause: Cause) -> list[tupl
         stations = [station for station in line.stations if recorder.station in (None, station.name)]
         if not stations:
             raise InputError(f"The line has no station {recorder.station!r}; put the recorder at one that it has.")
-        before_ms, after_ms = 80.0, 160.0 + reclose_ms
+        before_ms, after_ms = RELAY_BEFORE_MS, RELAY_AFTER_MS + reclose_ms
         if recorder.for_waves:
             before_ms, after_ms = max(0.5, 6e5 / recorder.rate_hz), 3 * travel_ms + max(0.2, 3e5 / recorder.rate_hz)
         before_ms = before_ms if recorder.before_ms is None else max(recorder.before_ms, 0.0)
         after_ms = max(recorder.after_ms or after_ms, 1e3 * MARGIN_SAMPLES / recorder.rate_hz)
         samples += len(stations) * 3 * len(recorder.quantities) * (before_ms + after_ms) * recorder.rate_hz / 1e3
         placed += [(replace(recorder, before_ms=before_ms, after_ms=after_ms), station) for station in stations]
-    if samples > MOST_SAMPLES or len(placed) > 200:
+    if samples > MOST_SAMPLES or len(placed) > MOST_RECORDERS:
         raise InputError("These records are too large to simulate; use fewer recorders, or a lower sample rate.")
     return placed
 
@@ -139,7 +142,7 @@ def _capture(recorder: Recorder, view: _View, network: Network, rng: np.random.G
             signals *= recorder.voltage_ratio
         else:
             if recorder.saturation > 1:
-                signals = saturate(signals, recorder.rate_hz, recorder.saturation)
+                signals = saturate(signals, recorder.rate_hz, network.nominal_hz, recorder.saturation)
             signs = [-1 if name in recorder.reversed_currents else 1 for name in network.conductors]
             signals *= recorder.current_ratio * np.array(signs)[:, None]
         prefix, unit = {"V": ("V", "V"), "I": ("I", "A"), "W": ("TW ", "")}[quantity]

@@ -76,14 +76,17 @@ def cvt_response(s: Complexes, nominal_rad_s: float) -> Complexes:
     return np.asarray(1 / (1 + CVT_QUALITY * (s / nominal_rad_s + nominal_rad_s / s)))
 
 
-def saturate(currents: Floats, rate_hz: float, saturation: float) -> Floats:
+def saturate(currents: Floats, rate_hz: float, frequency_hz: float, saturation: float) -> Floats:
     """What cores with a sharp knee and a resistive burden pass. Flux is counted in ampere-samples."""
-    demanded = np.abs(np.cumsum(currents, axis=1)).max(axis=1)
+    swings = np.cumsum(currents, axis=1)
+    # Under load the flux swings about zero, wherever in a cycle the record starts.
+    first_flux = -swings[:, : max(round(rate_hz / frequency_hz), 1)].mean(axis=1)
+    demanded = np.abs(swings + first_flux[:, None]).max(axis=1)
     knee = demanded.max() / saturation
     leak = 1 / (1 + SATURATED_TIME_CONSTANT_S * rate_hz)
     passed = currents.copy()
     for row in np.flatnonzero(demanded > knee):
-        flux = 0.0
+        flux = float(first_flux[row])
         for sample, amperes in enumerate(currents[row].tolist()):
             flux += amperes
             magnetising = leak * (flux - min(max(flux, -knee), knee))

@@ -17,3 +17,12 @@ def test_each_demo_is_labelled_and_located_and_shows_its_method(demo):
     assert (
         demo.method == "two_ended_wave" or next(w for w in analysis.workings.methods if w.name == demo.method).exhibits
     )
+
+
+def test_the_faults_echo_is_the_deepest_dip_of_the_reflectometers_trace():
+    demo = next(demo for demo in DEMOS if demo.method == "pulse_echo")
+    workings = locator.locate(*demo.make()).workings
+    chart, echoes = next(work for work in workings.methods if work.name == demo.method).exhibits
+    _, deepest_km = min(zip(chart.series[0].y, chart.series[0].x, strict=True))
+    assert deepest_km == pytest.approx(demo.fault.km, abs=0.05)
+    assert [row[-1] for row in echoes.rows] == ["Joint", "Fault", "Far end"]

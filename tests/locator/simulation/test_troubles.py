@@ -12,6 +12,7 @@ from locator.errors import InputError
 from locator.line import Line
 from locator.records import prepare
 from locator.simulation import Energisation, Fault, Grid, Recorder, simulate
+from locator.simulation.recorder import saturate
 
 LINE = Line.parse(
     {
@@ -82,6 +83,16 @@ def test_a_saturated_core_passes_no_more_flux_than_its_knee_allows(north):
     offset = replace(FAULT, angle_deg=5, ohms=0)
     true, passed = (np.cumsum(north(replace(SLOW, saturation=level), offset)["IA"]) for level in (0, 3))
     assert 1 / 3 < np.abs(passed).max() / np.abs(true).max() < 0.42
+
+
+def test_a_core_that_the_load_does_not_saturate_passes_it_whatever_its_angle():
+    loads = np.sin(2 * np.pi * np.arange(320) / 80 + np.radians([[0], [45], [90]]))
+    fault = 10 * np.sin(2 * np.pi * np.arange(320) / 80)
+    currents = np.hstack([loads, np.tile(fault, (3, 1))])
+    # The fault's offset flux is 20 times the load's peak, so the knee is at 1.4 times that peak.
+    passed = saturate(currents, rate_hz=4000, frequency_hz=50, saturation=14)
+    assert passed[:, :320] == pytest.approx(loads)
+    assert passed[:, 320:] != pytest.approx(currents[:, 320:], abs=1)
 
 
 def test_a_capacitive_transformer_is_exact_until_the_voltage_collapses(north):
