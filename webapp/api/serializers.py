@@ -90,6 +90,8 @@ class StoredEvent(serializers.ModelSerializer[Event]):
 
     @extend_schema_field(StoredAnalysis)
     def get_analysis(self, event: Any) -> object:
+        if not event.latest:
+            raise Analysis.DoesNotExist  # the event was deleted between the two queries
         return StoredAnalysis(event.latest[0], context=self.context).data
 
     @holding(EventOnStoredLine)

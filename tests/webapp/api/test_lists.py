@@ -3,6 +3,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from tests.webapp.api.samples import LINE, arrivals, as_file
+from webapp.analyses.models import Analysis
 from webapp.events.models import Event
 
 
@@ -76,3 +77,13 @@ def test_lists_make_as_many_queries_for_twelve_rows_as_for_one(api):
     for number in range(1, 12):
         add(number)
     assert queries(12) == for_one
+
+
+def test_an_event_that_is_deleted_while_it_is_listed_is_no_server_error(api):
+    api.typed_event()
+    Analysis.objects.all().delete()  # as the list's second query finds it
+
+    answer = api.get("/api/events/")
+
+    assert answer.status_code == 409
+    assert "Send it again" in answer.json()["detail"]
