@@ -2,12 +2,17 @@
 
 import errno
 import os
+import shutil
 from pathlib import Path
 
+from django.conf import settings
 from django.core.files import File
 from django.core.files.storage import FileSystemStorage
+from django.db import connection
 
 POSTGRESQL_DISK_FULL = "53100"
+# A file system keeps its last few blocks to itself, so a full one need not show nil.
+FULL_BELOW_BYTES = 2**20
 
 
 def is_disk_full(error: BaseException | None) -> bool:
@@ -19,6 +24,10 @@ def is_disk_full(error: BaseException | None) -> bool:
         getattr(cause, "sqlite_errorname", "") == "SQLITE_FULL"
         or getattr(cause, "sqlstate", "") == POSTGRESQL_DISK_FULL
     )
+
+
+def is_sqlite_disk_full() -> bool:
+    return connection.vendor == "sqlite" and shutil.disk_usage(settings.HOME).free < FULL_BELOW_BYTES
 
 
 class DurableStorage(FileSystemStorage):

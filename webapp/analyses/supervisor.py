@@ -99,8 +99,8 @@ class Supervisor:
         if length is not None:
             sweep.resend_lost_messages(length)
         self._end_useless_workers()
-        if length and self._needs_relief():
-            self._start()
+        if length and self._are_all_held():
+            self._relieve()
 
     def _end_useless_workers(self) -> None:
         offered_s = time.monotonic() - self._queue_empty_at
@@ -110,13 +110,22 @@ class Supervisor:
             if is_spare or min(free_s, offered_s) > DEAF_S:
                 self._end(worker)
 
-    def _needs_relief(self) -> bool:
+    def _are_all_held(self) -> bool:
         activities = [worker.activity for worker in self._workers]
-        return (
-            0 < len(activities) < self._count + MOST_RELIEF_WORKERS
-            and all(activity.analysis_id and activity.seconds > PATIENCE_S for activity in activities)
-            and Analysis.objects.filter(state=State.QUEUED).exists()
-        )
+        return bool(activities) and all(each.analysis_id and each.seconds > PATIENCE_S for each in activities)
+
+    def _relieve(self) -> None:
+        """Start another worker. Where there are enough, the analysis that began last makes way for untried ones.
+
+        The others run on, and each analysis is untried only once, so long ones still come to their end.
+        """
+        waiting = Analysis.objects.filter(state=State.QUEUED)
+        if len(self._workers) < self._count + MOST_RELIEF_WORKERS:
+            if waiting.exists():
+                self._start()
+        elif waiting.filter(started_at=None).exists():
+            self._end(max(self._workers, key=lambda worker: worker.activity.since))
+            self._start()
 
 
 @contextmanager

@@ -11,6 +11,7 @@ from django.views.decorators.http import require_safe
 
 from webapp.analyses import queue
 from webapp.analyses.models import Analysis, State, Worker
+from webapp.storage import is_sqlite_disk_full
 
 
 @login_not_required
@@ -22,11 +23,12 @@ def health(request: HttpRequest) -> JsonResponse:
     with suppress(DatabaseError):
         workers, waiting = Worker.objects.alive().count(), Analysis.objects.filter(state=State.QUEUED).count()
     queue_is_up = queue.length() is not None
-    healthy = queue_is_up and bool(workers)
+    database = "down" if workers is None else "full" if is_sqlite_disk_full() else "ok"
+    healthy = database == "ok" and queue_is_up and bool(workers)
     report = {
         "version": 1,
         "status": "ok" if healthy else "degraded",
-        "database": "down" if workers is None else "ok",
+        "database": database,
         "queue": "ok" if queue_is_up else "down",
         "workers": workers,
         "waiting": waiting,
@@ -35,5 +37,8 @@ def health(request: HttpRequest) -> JsonResponse:
 
 
 def worker_notice(request: HttpRequest) -> dict[str, Callable[[], bool]]:
-    """A context processor. Only a page that shows the notice pays for the query."""
-    return {"no_worker": lambda: not Worker.objects.alive().exists()}
+    """A context processor. Only a page that shows the notice pays for the query.
+
+    On a full disk the workers cannot write their sign of life, and starting another would not help.
+    """
+    return {"disk_full": is_sqlite_disk_full, "no_worker": lambda: not Worker.objects.alive().exists()}

@@ -1,10 +1,12 @@
 """A database that has no room left. tests/processes/test_uploads.py covers a storage that has none."""
 
 from contextlib import contextmanager
+from types import SimpleNamespace
 
 import pytest
 from django.db import connection
 
+from tests.support.web import signed_in
 from tests.webapp.api.samples import LINE, Api
 
 pytestmark = pytest.mark.skipif(connection.vendor != "sqlite", reason="only SQLite can be told that it is full")
@@ -39,3 +41,15 @@ def test_results_can_be_read_while_nothing_can_be_written(transactional_db, view
 
     with limited("query_only", 1):
         assert api.get("/api/analyses/").status_code == 200
+
+
+def test_workers_that_a_full_disk_has_silenced_are_not_said_to_be_missing(viewer, monkeypatch):
+    browser = signed_in(viewer)
+    assert "No worker is running" in browser.get("/").text
+    monkeypatch.setattr("shutil.disk_usage", lambda path: SimpleNamespace(free=0))
+
+    page, health = browser.get("/").text, browser.get("/health/")
+
+    assert "disk is full" in page
+    assert "No worker is running" not in page
+    assert (health.status_code, health.json()["database"]) == (503, "full")
