@@ -9,7 +9,6 @@ import numpy as np
 
 from locator import formats
 from locator.document import Document
-from locator.documents import load_line
 from locator.errors import InputError
 from locator.event import RecordingEntry, Role
 from locator.formats.dates import iso_time
@@ -19,6 +18,7 @@ from locator.line import System
 from locator.recording import Channel, Recording
 from locator.roles import propose, recorder_key
 from webapp.events.models import Event
+from webapp.events.papers import Paper, read_papers
 from webapp.events.storage import StoredContents
 
 # This many samples of each channel tell any two recordings apart.
@@ -106,7 +106,7 @@ class Survey(Document):
     hashes: dict[str, str]
     recordings: tuple[Surveyed, ...] = ()
     problems: tuple[Problem, ...] = ()
-    line_files: tuple[str, ...] = ()  # line documents that came with the recordings
+    papers: tuple[Paper, ...] = ()
 
     @property
     def title(self) -> str:
@@ -148,21 +148,15 @@ def take_survey(files: Mapping[str, bytes], hashes: Mapping[str, str], earlier: 
     changed = [folded(name) for name, _ in hashes.items() ^ earlier.hashes.items()]
     kept = [each for each in earlier.recordings if not any(n.startswith(folded(stem(each.file))) for n in changed)]
     settled = {name for recording in kept for name in recording.files}
-    scan = formats.scan({name: files[name] for name in files if name not in settled})
+    unread = {name: files[name] for name in files if name not in settled}
+    scan = formats.scan(unread)
     problems = [Problem(file=problem.file, message=problem.message) for problem in scan.problems]
     return Survey(
         hashes=dict(hashes),
         recordings=tuple(sorted([*kept, *map(_surveyed, scan.found)], key=_order)),
         problems=(*(problem for problem in earlier.problems if problem.file in settled), *problems),
-        line_files=tuple(each.file for each in problems if _is_line(each.file, files)),
+        papers=(*(paper for paper in earlier.papers if paper.file in settled), *read_papers(unread)),
     )
-
-
-def _is_line(name: str, files: Mapping[str, bytes]) -> bool:
-    try:
-        return suffix(name) == "json" and bool(load_line(files[name]))
-    except InputError:
-        return False
 
 
 def _order(recording: Surveyed) -> tuple[bool, str]:

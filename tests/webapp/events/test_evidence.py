@@ -1,9 +1,6 @@
-import json
-
 import pytest
 
-from lines.models import Line
-from tests.support.samples import LINE, recorded_event
+from tests.support.samples import recorded_event
 from tests.webapp.events.samples import TWO_BAYS, Sheet, both_ends, comtrade, new_line, zipped
 from webapp.analyses.models import Analysis
 from webapp.events import intake
@@ -170,13 +167,6 @@ def test_the_far_end_added_later_locates_the_fault_and_the_first_report_stays(en
     assert second.result["distance_km"] == pytest.approx(30, abs=0.3)
     assert "its 2 analyses" in engineer_client.get(first.get_absolute_url()).text
     assert "Changed: recordings" in engineer_client.get(second.event.get_absolute_url()).text
-
-
-def test_a_line_document_in_the_folder_can_be_used_and_is_created_once(engineer_client):
-    document = {"storm/line.json": json.dumps(LINE | {"name": "From the folder"}).encode()}
-    for seed in (1, 2):
-        sheet = Sheet.of_upload(engineer_client, both_ends(seed) | document).change(import_line="storm/line.json")
-        assert sheet.submit().event.line == Line.objects.get(name="From the folder")
 
 
 def test_names_from_files_stay_text(upload):

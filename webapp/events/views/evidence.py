@@ -1,5 +1,6 @@
 """The evidence page: an event's line, recordings, typed evidence and settings, up to the analysis."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
@@ -14,7 +15,6 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_http_methods
 
 from lines.models import Line, create_line
-from locator.documents import load_line
 from locator.errors import InputError
 from webapp.accounts.models import User
 from webapp.analyses.models import Analysis
@@ -24,7 +24,8 @@ from webapp.events.forms.lines import HeadForm
 from webapp.events.forms.recording import RecordingForm
 from webapp.events.forms.rows import LineContext
 from webapp.events.models import Event
-from webapp.events.storage import StorageError, StoredContents
+from webapp.events.stated import Stated, stated_in, stored_line
+from webapp.events.storage import StorageError
 from webapp.events.survey import NO_FILES, Survey, Surveyed, survey_of
 
 
@@ -64,12 +65,17 @@ def _page(request: HttpRequest, event: Event | None, imported: Line | None = Non
     survey = survey_of(event) if event else NO_FILES
     analysed = intake.analysed_files(event) if event else set()
     known_on = recorders.lines_that_know(survey) if event and event.is_draft else []
-    head = HeadForm(_head_values(request, event, known_on) | ({"line": imported.pk} if imported else {}))
+    stated = stated_in(survey) if event and event.is_draft else Stated()
+    stated_lines = [stored_line(paper) for paper in stated.lines]
+    proposed = stated_lines if any(stated_lines) else known_on
+    head = HeadForm(_head_values(request, event, proposed) | ({"line": imported.pk} if imported else {}))
     line, forms = head.chosen(), None
     if line:
         context = LineContext(line)
-        shown = _shown(request.POST, context)
-        forms = EvidenceForms(context, survey, event.evidence if event else {}, analysed, request.POST, shown)
+        # An event document that arrives later starts the forms afresh.
+        shown = _shown(request.POST, context) if stated.path in ("", request.POST.get("shown_document")) else None
+        evidence = stated.evidence or (event.evidence if event else {})
+        forms = EvidenceForms(context, survey, evidence, analysed, request.POST, shown)
         if forms.is_valid() and head.is_valid():
             try:
                 return redirect(_submit(request, event, line, forms.evidence(), head.cleaned_data["title"]))
@@ -84,16 +90,17 @@ def _page(request: HttpRequest, event: Event | None, imported: Line | None = Non
         "cards": _cards(event, survey, forms, analysed) if event else [],
         "problems": [(each, each.file not in analysed) for each in survey.problems if not each.is_paperwork],
         "paperwork": [each.file for each in survey.problems if each.is_paperwork],
-        "line_files": survey.line_files,
+        "stated": stated,
+        "other_lines": [paper for paper in stated.lines if not forms or paper.line != forms.context.document],
         "new_line_query": _new_line_query(request, survey),
         "latest": event and event.analyses.only("number", "event").order_by("number").last(),
     }
     return render(request, "events/evidence.html", page)
 
 
-def _head_values(request: HttpRequest, event: Event | None, known_on: list[Line]) -> dict[str, Any]:
+def _head_values(request: HttpRequest, event: Event | None, likely: Sequence[Line | None]) -> dict[str, Any]:
     own = event and event.line_id
-    proposed = known_on[0].pk if len(known_on) == 1 else None
+    proposed = likely[0].pk if len(likely) == 1 and likely[0] else None
     values = {"line": request.GET.get("line") or own or proposed, "title": event.title if event else ""}
     if request.POST.get("line") or request.POST.get("shown_line"):
         values["line"] = request.POST.get("line")
@@ -125,11 +132,10 @@ def _remove(request: HttpRequest, event: Event, name: str) -> None:
 @transaction.atomic
 def _import_line(request: HttpRequest, event: Event, name: str) -> Line | None:
     """The line that one of the event's files describes. It is created unless it exists."""
-    if not request.user.has_perm("lines.add_line") or name not in survey_of(event).line_files:
+    paper = next((each for each in survey_of(event).papers if each.path == name), None)
+    if not (paper and paper.line and request.user.has_perm("lines.add_line")):
         return None
-    document = load_line(StoredContents(event.hashes())[name])
-    same = (line for line in Line.objects.filter(name=document.name) if line.parsed() == document)
-    return next(same, None) or create_line(document, by=request.user.get_username())
+    return stored_line(paper) or create_line(paper.line, by=request.user.get_username())
 
 
 def _cards(event: Event, survey: Survey, forms: EvidenceForms | None, analysed: set[str]) -> list[Card]:
