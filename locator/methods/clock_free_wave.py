@@ -8,10 +8,16 @@ with a and b the two echoes' delays. Every front at both ends is tried for a and
 mixed line. Polarity tells the fault's echo from the far end's, and so tells x from L − x.
 """
 
+from dataclasses import replace
+
+import numpy as np
+
 from locator.evidence import Evidence
-from locator.findings import Estimate, Skipped
+from locator.findings import Estimate, Place, Skipped
 from locator.methods.wave_exhibits import doubt_notes, echo_chart, readings_table
 from locator.methods.wave_needs import echo_places, lacking_fronts
+from locator.signals.waves.origin import FITTING_SIGMAS, outermost_lag_us
+from locator.signals.waves.readings import Reading
 
 TITLE = "Clock-free travelling wave"
 LEAST_PROBABILITY = 0.2
@@ -28,6 +34,7 @@ def estimate(evidence: Evidence) -> Estimate | Skipped:
         advice = "Check that this is the right line. Then mend the clocks, add the relays' records, or pick the echo."
         return Skipped("found no echoes that fit one place on the line", advice)
     best = waves.readings[0]
+    places = [_unless_refuted(evidence, *each) for each in zip(waves.readings, places, strict=True)]
     return Estimate(
         places[0],
         "echoes",
@@ -41,3 +48,14 @@ def estimate(evidence: Evidence) -> Estimate | Skipped:
             echo_chart(ends[1], best, "second"),
         ),
     )
+
+
+def _unless_refuted(evidence: Evidence, reading: Reading, place: Place) -> Place:
+    """A loose velocity makes the clocks' interval wide. A reading measures the velocity, so it must fit their times
+    and not merely that interval, or the verdict would take it as borne out."""
+    waves, origin = evidence.waves, evidence.waves.origin
+    lag = outermost_lag_us(waves.arrivals, origin)
+    if origin is None or lag is None or abs(reading.tau_us - origin.tau_us) > FITTING_SIGMAS * origin.sigma_us:
+        return place
+    refuted = abs(reading.lag_us - lag[0]) > FITTING_SIGMAS * np.hypot(reading.lag_sigma_us, lag[1])
+    return replace(place, probability=0.0) if refuted else place

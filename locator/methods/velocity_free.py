@@ -19,7 +19,7 @@ from locator.methods.wave_needs import timed_origin
 from locator.route import Route
 from locator.signals.waves.clocks import Stamp
 from locator.signals.waves.gate import Gate, gate
-from locator.signals.waves.origin import Origin, between
+from locator.signals.waves.origin import Origin, between, outermost_lag_us
 from locator.signals.waves.readings import read_echoes
 from locator.signals.waves.round_trip import RoundTrip, round_trip
 
@@ -44,7 +44,7 @@ def estimate(evidence: Evidence) -> Estimate | Skipped:
     charts = tuple(_gate_chart(each) for each in gates)
     if shut := next((each for each in gates if not each.holds(0)), None):
         return Skipped(f"found that the gate at {shut.station} does not open at the first front", exhibits=charts)
-    outermost = (first.arrival, last.arrival) == (waves.arrivals[0], waves.arrivals[-1])
+    outermost = outermost_lag_us(waves.arrivals, origin) is not None
     readings = waves.readings if outermost else read_echoes(route, (first.arrival, last.arrival))
     trip = round_trip(route, first, last, readings, float(np.hypot(first.sigma_us, last.sigma_us)))
     if trip is None:

@@ -61,8 +61,8 @@ def locate_among(
             place = widened(place, estimate.place, route.length_km, both_ways=by_phasors)
             if strain > SAME_PLACE:
                 warnings.append(
-                    f"The method “{titles[name]}” gives {estimate.place.distance_km:.2f} km, further off than the "
-                    "intervals allow, so the interval was widened. Check the line's data."
+                    f"The methods disagree: “{titles[name]}” gives {estimate.place.distance_km:.2f} km, further off "
+                    "than the intervals allow, so the interval was widened. Check the line's data."
                 )
     place = _allowing_for(route, place, misfit_us)
     rest = [each.place for each in weighed if discord(place, each.place) > SAME_PLACE]

@@ -8,11 +8,13 @@ from locator.route import Route
 from locator.signals.waves.arrivals import Arrival
 from locator.signals.waves.clocks import Stamp, ahead_or_behind, duration
 from locator.signals.waves.direction import flow
-from locator.signals.waves.origin import FITTING_SIGMAS, FITTING_US, Origin
+from locator.signals.waves.origin import FITTING_SIGMAS, FITTING_US, Origin, outermost_lag_us
 from locator.signals.waves.readings import Reading
 
 # A free-running clock drifts by seconds. Past this, the records may well be of two events.
 SAME_EVENT_US = 60e6
+# Well below a sagging overhead line's 285 km/ms and a paper cable's 145.
+SLOWEST_KM_PER_MS = {"overhead": 260.0, "cable": 110.0}
 
 
 def clock_warnings(
@@ -36,10 +38,9 @@ def clock_warnings(
             "other stations say, so it was left out. Check that station's clock, its time stamp and its kilometre."
             for stamp, late_us in origins[0].dropped
         ]
-        first, last = origins[0].agreeing[0], origins[0].agreeing[-1]
-        if sure and (first.arrival, last.arrival) == (arrivals[0], arrivals[-1]):
-            off_us = first.time_us - last.time_us - sure.lag_us
-            sigma_us = np.linalg.norm([first.sigma_us, last.sigma_us, sure.lag_sigma_us])
+        if sure and (lag := outermost_lag_us(arrivals, origins[0])):
+            first, last = arrivals[0], arrivals[-1]
+            off_us, sigma_us = lag[0] - sure.lag_us, np.hypot(lag[1], sure.lag_sigma_us)
             if abs(off_us) > max(FITTING_SIGMAS * sigma_us, FITTING_US):
                 warnings.append(
                     f"By the echoes, {first.name}'s clock is {ahead_or_behind(off_us)} {last.name}'s. Check both "
@@ -55,6 +56,21 @@ def polarity_warnings(route: Route, origin: Origin) -> list[str]:
         f"The current waves at {origin.left.name} and {origin.right.name} have the signs of a wave that passed "
         "through, but the times of a fault between them. Check for a reversed current transformer; if there is none, a "
         "clock is wrong and the fault lies on another line."
+    ]
+
+
+def velocity_warnings(route: Route) -> list[str]:
+    sections = route.line.sections
+    odd = [
+        f"{route.line.section_name(index)} ({velocity:g} km/ms)"
+        for index, (section, velocity) in enumerate(zip(sections, route.velocities_km_per_ms, strict=True))
+        if velocity < SLOWEST_KM_PER_MS[section.kind]
+    ]
+    if not odd:
+        return []
+    return [
+        f"The velocity given for {', '.join(odd)} is lower than any such section's, and the wave methods' distances "
+        "rest on it. Check it and its unit: one worked out from the reactance comes out too low."
     ]
 
 

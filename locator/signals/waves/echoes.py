@@ -35,6 +35,9 @@ MOST_ECHOES = 24
 # different speeds, which blurs its delay by a share.
 REFLECTION_SHARE = 0.03
 DISPERSION_SHARE = 3e-4
+# Within this many ringing times, an echo's first lobe may be lost in the first front, and its delay is this doubtful.
+CROWDED_RINGINGS = 1.5
+CROWDED_SHARE = 0.15
 # Salience grows faster with size than with contrast: a neighbouring line's echo is clear, but small.
 SIZE_POWER = 1.4
 CONTRAST_POWER = 0.8
@@ -70,14 +73,13 @@ def echoes_after(first: FirstFront, slopes: list[Scale], per_us: float, ringing_
             twin = max(twins, key=lambda k: found[k].salience)
             found[twin] = replace(found[twin], salience=max(found[twin].salience, echo.salience))
     salient = sorted(_first_lobes(found, BURST_SHARE * ringing_us), key=lambda echo: -echo.salience)[:MOST_ECHOES]
-    blurred = [
-        replace(
-            e,
-            sigma_us=float(np.linalg.norm([e.sigma_us, REFLECTION_SHARE * ringing_us, DISPERSION_SHARE * e.delay_us])),
-        )
-        for e in salient
-    ]
-    return tuple(sorted(blurred, key=lambda echo: echo.delay_us))
+    return tuple(sorted((_blurred(echo, ringing_us) for echo in salient), key=lambda echo: echo.delay_us))
+
+
+def _blurred(echo: Echo, ringing_us: float) -> Echo:
+    share = CROWDED_SHARE if echo.delay_us < CROWDED_RINGINGS * ringing_us else DISPERSION_SHARE
+    doubts_us = [echo.sigma_us, REFLECTION_SHARE * ringing_us, share * echo.delay_us]
+    return replace(echo, sigma_us=float(np.linalg.norm(doubts_us)))
 
 
 def _first_lobes(lobes: list[Echo], burst_us: float) -> list[Echo]:

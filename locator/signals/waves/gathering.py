@@ -15,7 +15,7 @@ from locator.signals.waves.arrivals import Arrival, from_records, from_stamps
 from locator.signals.waves.clocks import Stamp, common_clock
 from locator.signals.waves.closing import is_closing
 from locator.signals.waves.diagnosis import WRONG_CLOCK_CHANCE, diagnose, diagnose_frontless
-from locator.signals.waves.origin import Origin, origins
+from locator.signals.waves.origin import Origin, origins, outermost_lag_us
 from locator.signals.waves.picking import SLOWEST_RATE_HZ, Picked, pick
 from locator.signals.waves.readings import NO_ECHO_ODDS, Reading, odds_by_clocks, probabilities, read_echoes
 from locator.signals.waves.velocity import from_open_end, measured_velocity
@@ -64,7 +64,7 @@ def gather(event: Event, route: Route, records: Sequence[Record], fed: bool) -> 
     if not fed and is_closing(route, closing := _earliest(waves)):
         return _closing(route, waves, closing)
     outermost = arrivals[:1] if arrivals[0].station.at_km == arrivals[-1].station.at_km else (arrivals[0], arrivals[-1])
-    readings = read_echoes(route, outermost)
+    readings = read_echoes(route, outermost, *_zone_km(waves.origin))
     diagnosis = diagnose(route, arrivals, waves.origin, readings, fed)
     external = diagnosis.scope == "external"
     sure = None if external else _sure_reading(route, waves, readings)
@@ -75,6 +75,7 @@ def gather(event: Event, route: Route, records: Sequence[Record], fed: bool) -> 
         for name in dict.fromkeys(record.station.name for record in fast)
         if name not in by_name
     ]
+    warnings += checks.velocity_warnings(route)
     if waves.origin and not external:
         warnings += checks.polarity_warnings(route, waves.origin)
     velocity = _passage_velocity(route, waves.origin) if waves.origin and external else None
@@ -89,14 +90,23 @@ def gather(event: Event, route: Route, records: Sequence[Record], fed: bool) -> 
     return replace(waves, readings=readings, diagnosis=diagnosis, velocity=velocity, misfit_us=misfit_us)
 
 
+def _zone_km(origin: Origin | None) -> tuple[float, float]:
+    """Where the fault lies even if one clock is wrong: between the second stations on either side of the origin."""
+    if origin is None:
+        return 0.0, np.inf
+    before = [stamp.at_km for stamp in origin.agreeing if stamp.at_km < origin.left.at_km]
+    past = [stamp.at_km for stamp in origin.agreeing if stamp.at_km > origin.right.at_km]
+    return max(before, default=0.0), min(past, default=np.inf)
+
+
 def _sure_reading(route: Route, waves: WaveEvidence, readings: Sequence[Reading]) -> Reading | None:
     """The reading that leaves no doubt: by itself, or else with the outermost stations' clocks."""
     if not readings or probabilities(readings)[0] >= SURE_READING:
         return readings[0] if readings else None
-    first, last = (waves.origin.agreeing[0], waves.origin.agreeing[-1]) if waves.origin else (None, None)
-    if not (first and last) or (first.arrival, last.arrival) != (waves.arrivals[0], waves.arrivals[-1]):
+    lag = outermost_lag_us(waves.arrivals, waves.origin)
+    if lag is None:
         return None
-    odds = odds_by_clocks(route, readings, first.time_us - last.time_us, float(np.hypot(first.sigma_us, last.sigma_us)))
+    odds = odds_by_clocks(route, readings, *lag)
     # The clocks may be wrong, and then every reading counts as it did without them.
     doubt = NO_ECHO_ODDS + WRONG_CLOCK_CHANCE * sum(reading.odds for reading in readings)
     best = int(np.argmax(odds))

@@ -59,8 +59,10 @@ def conductors_of(record: Record) -> list[Conductors]:
 
 def differential(by_conductor: Floats) -> Floats:
     """What the conductors do not have in common."""
-    return _TO_LINE_MODES[len(by_conductor)] @ by_conductor
+    modes: Floats = _TO_LINE_MODES[len(by_conductor)] @ by_conductor
+    return modes
 
 
 def modulus(by_mode: Floats) -> Floats:
-    return np.asarray(np.sqrt(np.einsum("mn,mn->n", by_mode, by_mode)))
+    lengths: Floats = np.sqrt(np.einsum("mn,mn->n", by_mode, by_mode))
+    return lengths

@@ -8,6 +8,7 @@ import numpy as np
 
 from locator.arrays import Floats
 from locator.route import Route
+from locator.signals.waves.arrivals import Arrival
 from locator.signals.waves.clocks import Stamp
 
 # A station's time fits if it is within this many standard deviations, or within what no clock is held to.
@@ -67,6 +68,16 @@ def between(route: Route, left: Stamp, right: Stamp) -> tuple[float, float]:
     km = float(np.clip(route.km(tau_us), left.at_km, right.at_km))
     data_sigma_us = route.data_sigma_us((left.at_km, km, 1), (km, right.at_km, -1))
     return tau_us, float(np.linalg.norm([left.sigma_us, right.sigma_us, data_sigma_us])) / 2
+
+
+def outermost_lag_us(arrivals: Sequence[Arrival], origin: Origin | None) -> tuple[float, float] | None:
+    """The first station's front behind the last's, and its standard deviation, if the origin trusts both clocks."""
+    if origin is None:
+        return None
+    first, last = origin.agreeing[0], origin.agreeing[-1]
+    if (first.arrival, last.arrival) != (arrivals[0], arrivals[-1]):
+        return None
+    return first.time_us - last.time_us, float(np.hypot(first.sigma_us, last.sigma_us))
 
 
 def _lateness(taus_us: Floats, times_us: Floats, tau_us: float, a: int, b: int) -> Floats:

@@ -7,7 +7,7 @@ import numpy as np
 
 from locator.route import Route
 from locator.signals.waves.arrivals import Arrival
-from locator.signals.waves.echoes import Echo
+from locator.signals.waves.echoes import CROWDED_RINGINGS, CROWDED_SHARE, Echo
 from locator.signals.waves.matching import FIRST_PATH, LAG, STRAY_US, STRETCH, TAU, Trials, placeless_odds, try_places
 from locator.signals.waves.paths import Way, paths_by_piece
 
@@ -125,7 +125,9 @@ def _reading(route: Route, trials: Trials, row: int, arrivals: Sequence[Arrival]
             timing_sigmas_us.append(found.sigma_us)
     tau_us = float(np.clip(mean[TAU], paths.nodes_us[0], paths.nodes_us[-1]))
     shared_us = SHARED_DOUBT * min(timing_sigmas_us)
-    stray_us = STRAY_US / len(timing_sigmas_us)
+    crowded_us = CROWDED_RINGINGS * max(arrival.blind_us for arrival in arrivals)
+    hidden_us = [each.delay_us for each in predictions if each.way == "fault" and each.delay_us < crowded_us]
+    stray_us = STRAY_US / len(timing_sigmas_us) + CROWDED_SHARE * min(hidden_us, default=0)
     odds = (float(np.exp(trials.log_odds[row])) / placeless) ** (TWO_END_POWER if len(arrivals) > 1 else 1)
     return Reading(
         tau_us=tau_us,

@@ -130,6 +130,10 @@ def test_one_ends_two_times_leave_the_place_and_its_mirror():
     assert sorted(round(each.distance_km) for each in result.candidates) == [30, 70]
 
 
+def test_a_velocity_that_no_cable_has_is_pointed_out():
+    assert warned(typed(line_of((("cable", 69), 5)), West=10, East=30).result, "S1 (69 km/ms) is lower")
+
+
 def test_a_method_without_its_evidence_says_what_it_needs():
     result = typed(PLAIN, West=10, East=50).result
     assert "three stations" in row(result, "linear_fit").skipped

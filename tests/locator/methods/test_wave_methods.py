@@ -76,6 +76,12 @@ def test_echoes_locate_on_a_mixed_line_whose_clock_is_flagged_as_lost(km):
     assert result.distance_km == pytest.approx(km, abs=0.15)
 
 
+def test_echoes_cannot_move_a_fault_out_of_the_zone_that_many_clocks_vouch_for():
+    result = result_of(demo_lines.fifteen_sections(), Fault(9), [Recorder(quantities="V", after_ms=1.8)])
+    assert holds(result, 9)
+    assert (row(result, "clock_free_wave").distance_km or 0) < 33
+
+
 def test_one_end_with_its_relay_is_as_sharp_as_two():
     constants = {"r1_ohm_per_km": 0.06, "x1_ohm_per_km": 0.31, "r0_ohm_per_km": 0.25, "x0_ohm_per_km": 1.05}
     line = PLAIN.model_copy(update={"sections": (PLAIN.sections[0].model_copy(update=constants),)})
@@ -191,3 +197,11 @@ def test_one_file_at_both_ends_is_refused_and_not_placed_at_mid_line():
 def test_a_station_that_is_left_out_has_no_say():
     result = result_of(PLAIN, FAULT, settings=Settings(left_out=("East",)))
     assert row(result, "two_ended_wave").skipped.startswith("needs fronts from two stations")
+
+
+@pytest.mark.parametrize("km", [3, 5.2, 294.2, 297])
+def test_a_fault_whose_echoes_merge_with_a_slow_first_front_stays_inside_its_interval(km):
+    line = line_of((OVERHEAD, 300), tolerance=EXACT | {"velocity_percent": 5})
+    stated = line_of((("overhead", 302), 300), tolerance=EXACT | {"velocity_percent": 5})
+    result = result_of(line, Fault(km, "BC"), [replace(BIPOLE, rise_us=12, ringing_khz=20)], stated=stated)
+    assert any(holds(each, km) for each in result.candidates or [result])
