@@ -73,6 +73,13 @@ def length_unit(column: Column, otherwise: str) -> str:
     return otherwise
 
 
+def split_unit(cell: str) -> tuple[str, str | None]:
+    """ "500 m" as its number and its unit of length."""
+    number = cell.casefold().rstrip("".join(UNIT_OF_SPELLING))
+    unit = UNIT_OF_SPELLING.get(cell.casefold().removeprefix(number))
+    return (number if unit else cell), unit
+
+
 def unknown_unit(column: Column, known: str) -> InputError:
     return InputError(f"The unit of the column {column.heading!r} is not known. Use {known}.")
 

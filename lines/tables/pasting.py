@@ -5,7 +5,17 @@ from dataclasses import dataclass
 
 from lines.editing.entries import Row
 from lines.figures import figure
-from lines.tables.columns import Column, Table, cells_by_name, in_order, length_unit, read_table, unknown_unit, words
+from lines.tables.columns import (
+    Column,
+    Table,
+    cells_by_name,
+    in_order,
+    length_unit,
+    read_table,
+    split_unit,
+    unknown_unit,
+    words,
+)
 from lines.units import KM_PER_UNIT, SHOWN_DIGITS
 from locator.errors import InputError
 from locator.formats.text import number_or_none
@@ -102,9 +112,10 @@ def _field(name: str) -> str:
 
 
 def _in_unit(row: Row, name: str, columns: Mapping[str, Column], unit: str) -> Row:
-    """A length whose heading names another unit than the form's, converted."""
-    stated, length = length_unit(columns[name], unit), number_or_none(row.get(name, ""))
-    if stated == unit or length is None:
+    """A length whose cell names a unit, or whose heading names another than the form's, converted."""
+    number, own = split_unit(row.get(name, ""))
+    stated, length = own or length_unit(columns[name], unit), number_or_none(number)
+    if length is None or (stated == unit and not own):
         return {}
     return {name: figure(length * KM_PER_UNIT[stated] / KM_PER_UNIT[unit], SHOWN_DIGITS)}
 

@@ -7,13 +7,13 @@ from collections.abc import Mapping, Sequence
 
 from lines.figures import figure, kilometres
 from lines.tables.columns import (
-    UNIT_OF_SPELLING,
     Column,
     Table,
     cells_by_name,
     in_order,
     length_unit,
     read_table,
+    split_unit,
     words,
 )
 from lines.units import Scale
@@ -107,10 +107,8 @@ def _tower(cells: Mapping[str, str], scale: Scale, length_km: float) -> Tower:
 
 def _distance_km(cell: str, scale: Scale) -> float | None:
     """A number in the table's unit, or with a unit of its own."""
-    amount, _, word = cell.rpartition(" ")
-    if unit := UNIT_OF_SPELLING.get(word.casefold()):
-        return Scale(unit).km(number_or_none(amount))
-    return scale.km(number_or_none(cell))
+    amount, unit = split_unit(cell)
+    return (Scale(unit) if unit else scale).km(number_or_none(amount))
 
 
 def _degrees(cell: str, axis: str) -> float:

@@ -107,3 +107,8 @@ def test_pasted_sections_in_unknown_or_mixed_terms_are_refused(text, words):
 def test_pasted_stations_take_the_forms_unit_of_length():
     rows = pasted_stations("Station\tDistance (km)\nPort\t16.09344", "mi").rows
     assert rows == [{"name": "Port", "at_km": "10", "place": "distance"}]
+
+
+def test_a_pasted_length_may_carry_its_own_unit():
+    rows = pasted_sections("Name,Length (km)\nHill,41.2 km\nBay,630m\nPort,2", "km").rows
+    assert [row["length"] for row in rows] == ["41.2", "0.63", "2"]

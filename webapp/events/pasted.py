@@ -4,6 +4,7 @@ Only the layout is read here. Each value stays text, with its heading's unit add
 """
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from itertools import zip_longest
 
@@ -14,11 +15,19 @@ QUANTITIES = ("VA", "VB", "VC", "IA", "IB", "IC")
 # What a row of bare numbers holds, by their count: a three-phase set, or one conductor under test.
 BARE_ROWS = {12: QUANTITIES, 4: ("VA", "IA")}
 PHASES = {"1": "A", "2": "B", "3": "C"}
+# Twice what the phasors of the most stations take, at a row for each.
+MOST_CELLS = 24_000
 
 VALUE = re.compile(r"[-+−]?[.,]?\d[-+−\d\s.,:/'eETZ]*(?:[a-zA-Zµμ]{1,3}|°)?")
 DATE = re.compile(r"\d{1,4}([-/.])\d{1,2}\1\d{1,4}")
 TIME_UNIT = re.compile(r"(?<![^\W_])([nuµμm]?s)(?![^\W_])")
-NOT_A_TIME = re.compile(r"\bk?m\b|distance|position|place|amplitude|height|polarity|\bno\b|number|#", re.IGNORECASE)
+NOT_A_TIME = re.compile(
+    r"\bk?m\b|distance|position|place|amplitude|height|polarity|\bno\b|number|#|remark|comment|note", re.IGNORECASE
+)
+FRONT_NUMBER = re.compile(r"(?:front|time|t) ?(\d{1,2})\b", re.IGNORECASE)
+NUMBER = re.compile(r"[-+−]?(\d[\d.,]*)(?= ?[^\d\s.,:/-]*$)")
+# "121,000" or "1.250": thousands to some, and decimals to others.
+TWO_FACED = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 SPACE_BETWEEN_VALUES = re.compile(r",? +(?! |(?:[nuµμm]?s|[kmM]?[VA]|deg|°)(?![^ ,]))")
 UNIT = re.compile(r"(?<![^\W_])([kKmM]?[VA])(?![^\W_])")
 QUANTITY = re.compile(r"(?<![^\W_])([UVI])[ _]?(?:L(?=\d))?([ABC123])N?(?![^\W_])", re.IGNORECASE)
@@ -32,7 +41,7 @@ PhasorKey = tuple[str, str, str]  # station, state, quantity
 def time_stamps(text: str, stations: Sequence[str]) -> dict[str, list[str]]:
     """Each station's times, from a row a station or a column a station."""
     rows = _by_station(_rows(text, stations), stations)
-    heading = _take_heading(rows, stations)
+    heading, rows = _in_order(_take_heading(rows, stations), rows, stations)
     named = any(_station(row[0], stations) or not VALUE.fullmatch(row[0]) for row in rows)
     if not named and 0 < len(rows) != len(stations):
         raise InputError(f"Start each row with its station's name: {_listed(stations)}.")
@@ -51,7 +60,7 @@ def time_stamps(text: str, stations: Sequence[str]) -> dict[str, list[str]]:
 def phasors(text: str, stations: Sequence[str]) -> dict[PhasorKey, tuple[str, str]]:
     """Magnitudes and angles, from a row a phasor or a row a station."""
     rows = _rows(text, stations)
-    heading = _take_heading(rows, stations)
+    heading, rows = _in_order(_take_heading(rows, stations), rows, stations)
     if wrong := NOT_RMS_DEGREES.search(" ".join(heading)):
         raise InputError(f"The heading says “{wrong[0]}”. Give primary rms magnitudes, and angles in degrees.")
     found: dict[PhasorKey, tuple[str, str]] = {}
@@ -75,7 +84,9 @@ def phasors(text: str, stations: Sequence[str]) -> dict[PhasorKey, tuple[str, st
 def _row_phasors(cells: list[tuple[str, str]]) -> dict[str, tuple[str, str]]:
     """One row's phasors. Each cell comes with its heading, and either of them may name the quantity."""
     values: list[tuple[str | None, str, str]] = []  # quantity, text, heading
-    quantity, unit_note = None, ""
+    # A row of one phasor may name it after its numbers.
+    named = [found for cell, _ in cells if (found := _quantity(cell))]
+    quantity, unit_note = named[0] if len(named) == 1 else None, ""
     for cell, heading in cells:
         quantity = _quantity(cell) or _quantity(heading) or quantity
         if _quantity(cell):
@@ -107,8 +118,43 @@ def _rows(text: str, stations: Sequence[str]) -> list[list[str]]:
     names = "|".join(map(re.escape, sorted(stations, key=len, reverse=True)))
     spaced = [re.fullmatch(rf"({names}) +([^\t;|]+)", line, re.IGNORECASE) for line in lines_of(text)]
     if all(spaced):
-        return [[row[1], *SPACE_BETWEEN_VALUES.split(row[2].strip())] for row in spaced if row]
-    return table_rows(text)
+        rows = [[row[1], *SPACE_BETWEEN_VALUES.split(row[2].strip())] for row in spaced if row]
+    else:
+        rows = table_rows(text)
+    if len(rows) * max(map(len, rows), default=0) > MOST_CELLS:
+        raise InputError(f"The table spans more than {MOST_CELLS} cells. Paste only this event's values.")
+    return _ungrouped(rows)
+
+
+def _ungrouped(rows: list[list[str]]) -> list[list[str]]:
+    """Where the table shows which mark is its decimal one, the other groups thousands."""
+    numbers = {cell: match[1] for row in rows for cell in row if (match := NUMBER.match(cell))}
+    telling = [each for each in numbers.values() if not TWO_FACED.fullmatch(each)]
+    marks = [re.findall("[.,]", each) for each in telling]
+    decimal_marks = {each[-1] for each in marks if each and each.count(each[-1]) == 1}
+    if len(decimal_marks) != 1:
+        return rows
+    grouping = "," if decimal_marks == {"."} else "."
+    return [
+        [cell.replace(grouping, "") if TWO_FACED.fullmatch(numbers.get(cell, "")) else cell for cell in row]
+        for row in rows
+    ]
+
+
+def _in_order(heading: list[str], rows: list[list[str]], stations: Sequence[str]) -> tuple[list[str], list[list[str]]]:
+    """A table with headings, with the stations' column first and numbered fronts in their order."""
+    if not rows or any(len(row) > len(heading) for row in rows):
+        return heading, rows
+    rows = [row + [""] * (len(heading) - len(row)) for row in rows]
+    # Stations may be numbered, and a value must not pass for one.
+    names = (column for column, cell in enumerate(rows[0]) if _station(cell, stations) and not _is_value(cell))
+    first = 0 if _station(rows[0][0], stations) else next(names, 0)
+    fronts: list[int] = []
+    for title in heading:
+        # A column without a number stays behind the one before it.
+        fronts.append(int(match[1]) if (match := FRONT_NUMBER.match(title)) else fronts[-1] if fronts else 0)
+    order = sorted(range(len(heading)), key=lambda column: (column != first, fronts[column]))
+    return [heading[column] for column in order], [[row[column] for column in order] for row in rows]
 
 
 def _by_station(rows: list[list[str]], stations: Sequence[str]) -> list[list[str]]:
@@ -155,7 +201,11 @@ def _with_unit(cell: str, unit: str | None) -> str:
 def _station(cell: str, stations: Sequence[str]) -> str | None:
     if cell in stations:
         return cell
-    return next((name for name in stations if name.casefold().split() == cell.casefold().split()), None)
+    return next((name for name in stations if _words(name) == _words(cell)), None)
+
+
+def _words(name: str) -> list[str]:
+    return unicodedata.normalize("NFC", name).casefold().split()
 
 
 def _known(cell: str, stations: Sequence[str]) -> str:

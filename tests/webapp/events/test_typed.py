@@ -33,6 +33,10 @@ def read(box, text):
         "Station\tAt (km)\tFirst\tSecond\nNorth\t0\t100,5\t300\nPort Royal\t100\t1250",
         "North 100,5 µs, 0,3 ms\nPort Royal 1250",
         "North  100,5  300\nPort Royal  1250",
+        "North\t100.5\t300\nPort Royal\t1,250",
+        "North\t100,5\t300\nPort Royal\t1.250 µs",
+        "North\t100,500\t300\nPort Royal\t1250",
+        "Front 2\tFront 1\tStation\tRemarks\n300\t100.5\tNorth\tchecked\n\t1250\tPort Royal",
         "North\t14.03.2025\t00:00:00,0001005\t00:00:00.0003\nPort Royal\t2025-03-14 00:00:00.00125",
     ],
 )
@@ -40,6 +44,10 @@ def test_time_stamps_read_alike_in_every_layout(text):
     assert read("pasted_times", text) == {
         "arrivals": [{"station": "North", "times_us": [100.5, 300]}, {"station": "Port Royal", "times_us": [1250]}]
     }
+
+
+def test_a_station_is_known_however_its_accents_are_composed():
+    assert pasted.time_stamps("Su\u0308d\t100", ["Nord", "Süd"]) == {"Süd": ["100"]}
 
 
 def test_a_time_of_day_keeps_its_nanoseconds():
@@ -59,6 +67,9 @@ def test_a_time_of_day_keeps_its_nanoseconds():
         "North\tVA\t127\tkV\t0\nNorth\tIA (kA)\t1,5\t-80,5",
         "North\tVA\t127 kV∠0°\tIA\t1500∠-80.5°",
         "North\t127000\t0\t1500\t-80,5",
+        "North\tVA\t127,000\t0\nNorth\tIA\t1,500\t-80.5",
+        "North;VA;127.000;0\nNorth;IA;1,500 kA;-80,5",
+        "Angle,Magnitude,Quantity,Station\n0,127000,VA,North\n-80.5,1500,IA,North",
         "North VA 127 kV 0\nNorth IA 1,5 kA -80,5",
         "North, VA, 127 kV, 0\nNorth, IA, 1500, -80.5",
         "Station\tVA (kV)\t\tIA (kA)\nNorth\t127\t0\t1,5\t-80,5",
@@ -82,6 +93,7 @@ def test_a_row_may_be_marked_as_before_the_fault():
         ("pasted_times", "100\t300", "Start each row with its station"),
         ("pasted_times", "North\t300\t100", "In a cell"),
         ("pasted_times", "North\t\t300\nPort Royal\t1\t2", "In a cell"),
+        pytest.param("pasted_times", "North\tPort Royal" + "\tx" * 40_000 + "\n1\t2" * 20_000, "cells", id="vast"),
         ("pasted_times", "just words", "no times"),
         ("pasted_phasors", "Station\tVA peak\tangle\nNorth\t1\t0", "rms"),
         ("pasted_phasors", "North\tVA\t127000", "magnitude and its angle"),
