@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from xml.etree.ElementTree import Element, SubElement, tostring
 
+from locator.line import END_SLACK_KM
+
 # Keeps the symbols at the line's ends inside the drawing.
 MARGIN_PX = 10.0
 
@@ -10,6 +12,7 @@ MARGIN_PX = 10.0
 SYMBOLS = {
     "station": "M-5-5h10v10h-10z",
     "joint": "M0-7v14",
+    "tower": "M0-4v8",
     "fault": "M0-5l-6-11h12z",
     "candidate": "M0-5l-6-11h12z",
     "found": "M0-5l-5-6 5-6 5 6z",
@@ -22,19 +25,23 @@ SYMBOLS = {
 
 @dataclass(frozen=True)
 class Canvas:
-    """A line `extent_px` long that runs to the right, or downward if `upright`, with its axis at `axis_px`.
+    """The stretch between `ends_km`, drawn `extent_px` long to the right, or downward if `upright`, at `axis_px`.
 
     A level drawing states its places in per cent, so it stretches to any greater width while its type keeps its size.
     """
 
-    length_km: float
+    ends_km: tuple[float, float]
     extent_px: float
     axis_px: float
     upright: bool = False
     root: Element = field(default_factory=lambda: Element("svg"))
 
     def along_px(self, km: float) -> float:
-        return MARGIN_PX + min(max(km / self.length_km, 0), 1) * (self.extent_px - 2 * MARGIN_PX)
+        from_km, to_km = self.ends_km
+        return MARGIN_PX + min(max((km - from_km) / (to_km - from_km), 0), 1) * (self.extent_px - 2 * MARGIN_PX)
+
+    def shows(self, km: float) -> bool:
+        return self.ends_km[0] - END_SLACK_KM <= km <= self.ends_km[1] + END_SLACK_KM
 
     def stroke(self, style: str, start: tuple[float, float], end: tuple[float, float], title: str = "") -> None:
         (x1, y1), (x2, y2) = self._point(*start), self._point(*end)

@@ -10,7 +10,7 @@ from lines.diagram.canvas import MARGIN_PX, SYMBOLS, Canvas
 from lines.diagram.labels import shorten, spread, text_px
 from lines.diagram.marks import Mark
 from lines.figures import kilometres
-from locator.line import END_SLACK_KM, Line
+from locator.line import END_SLACK_KM, Line, Tower
 from locator.route import Route
 
 # The least width of each drawing. static/lines/diagram.css shows the widest that fits.
@@ -27,6 +27,7 @@ LEGEND = {
     "overhead": "Overhead",
     "cable": "Cable",
     "station": "Station",
+    "tower": "Tower or joint",
     "reactor": "Shunt reactor",
     "capacitor": "Series capacitor",
     "tap": "Tap",
@@ -53,14 +54,17 @@ class Label:
 
 def draw(line: Line, marks: Sequence[Mark], width_px: float) -> str:
     """SVG markup that is legible at `width_px` and above."""
-    attempts = (_level(line, marks, width_px, name_px) for name_px in LONGEST_NAMES_PX)
+    names = (station_labels(line, min(name_px, width_px / 2 - GAP_PX)) for name_px in LONGEST_NAMES_PX)
+    attempts = (level(line, marks, (0, line.length_km), width_px, below) for below in names)
     return next(filter(None, attempts), None) or _upright(line, marks, width_px)
 
 
-def legend(line: Line, marks: Sequence[Mark]) -> list[tuple[str, str, str]]:
+def legend(line: Line, marks: Sequence[Mark], towers: Sequence[Tower] = ()) -> list[tuple[str, str, str]]:
     """The style, caption and outline (empty for a plain stroke) of each kind of thing that is drawn."""
     drawn = {"station", *(section.kind for section in line.sections), *(mark.kind for mark in marks)}
     drawn |= {style for style, _, _ in _equipment(line)}
+    if towers:
+        drawn.add("tower")
     if line.parallel_circuits:
         drawn.add("parallel")
     if any(mark.interval_km for mark in _pins(marks)):
@@ -68,11 +72,18 @@ def legend(line: Line, marks: Sequence[Mark]) -> list[tuple[str, str, str]]:
     return [(style, caption, SYMBOLS.get(style, "")) for style, caption in LEGEND.items() if style in drawn]
 
 
-def _level(line: Line, marks: Sequence[Mark], width_px: float, name_px: float) -> str | None:
-    scale = Canvas(line.length_km, width_px, 0)
-    above, below = _mark_labels(marks), _station_labels(line, min(name_px, width_px / 2 - GAP_PX))
+def level(
+    line: Line,
+    marks: Sequence[Mark],
+    ends_km: tuple[float, float],
+    width_px: float,
+    below: Sequence[Label],
+    towers: Sequence[Tower] = (),
+) -> str | None:
+    """A stretch of the line with these labels under it, or None if they do not fit."""
+    scale, above = Canvas(ends_km, width_px, 0), _mark_labels(marks)
     tallest = max((min(len(pile), TALLEST_PILE + 1.5) for pile in _piles(scale, marks)), default=0)
-    canvas = Canvas(line.length_km, width_px, max(52 if above else 16, 12 + tallest * DOT_PX))
+    canvas = Canvas(ends_km, width_px, max(52 if above else 16, 12 + tallest * DOT_PX))
     above_px, below_px, rows = _one_row(scale, above), _one_row(scale, below), 1
     if below_px is None:
         below_px, rows = _two_rows(scale, below), 2
@@ -84,7 +95,9 @@ def _level(line: Line, marks: Sequence[Mark], width_px: float, name_px: float) -
         canvas.text(label.style, label.name, along_px, -42)
     for index, (label, along_px) in enumerate(zip(below, below_px, strict=True)):
         _hang(canvas, label, along_px, depth_px=50 + 38 * (index % rows))
-    _name_sections(canvas, line)
+    _name_sections(canvas, line, [label.km for label in below])
+    for tower in towers:
+        canvas.symbol("tower", canvas.along_px(tower.at_km), title=f"{tower.name}, {kilometres(tower.at_km)}")
     _draw_line(canvas, line, marks)
     return canvas.markup(canvas.axis_px + 76 + 38 * (rows - 1))
 
@@ -117,14 +130,15 @@ def _hang(canvas: Canvas, label: Label, along_px: float, depth_px: float) -> Non
     canvas.text("detail", label.detail, text_at_px, depth_px + 16, anchor)
 
 
-def _name_sections(canvas: Canvas, line: Line) -> None:
+def _name_sections(canvas: Canvas, line: Line, labelled_km: list[float]) -> None:
     """Each name goes under its section's longest clear stretch, with the length too if there is room."""
-    obstacles_km = [station.at_km for station in line.stations] + [km for _, km, _ in _equipment(line)]
+    obstacles_km = labelled_km + [km for _, km, _ in _equipment(line)]
     for index, (from_km, to_km) in enumerate(pairwise(_joints_km(line))):
         stops_km = sorted([from_km, to_km, *(km for km in obstacles_km if from_km < km < to_km)])
         low_px, high_px = max(pairwise(map(canvas.along_px, stops_km)), key=lambda ends: ends[1] - ends[0])
         name, length = line.section_name(index), kilometres(to_km - from_km)
-        for words in (f"{name} · {length}", name):
+        is_whole = canvas.shows(from_km) and canvas.shows(to_km)
+        for words in (f"{name} · {length}" if is_whole else name, name):
             if text_px(words) + 1.5 * GAP_PX <= high_px - low_px:
                 canvas.text("detail", words, (low_px + high_px) / 2, 20)
                 break
@@ -132,13 +146,13 @@ def _name_sections(canvas: Canvas, line: Line) -> None:
 
 def _upright(line: Line, marks: Sequence[Mark], width_px: float) -> str:
     names_px = max(text_px(line.section_name(index)) for index in range(len(line.sections)))
-    stations_px = max(text_px(label.name + label.detail) + GAP_PX for label in _station_labels(line, width_px))
+    stations_px = max(text_px(label.name + label.detail) + GAP_PX for label in station_labels(line, width_px))
     label_px = 40
     # The sections' names get more room only where the stations' can spare it.
     axis_px = max(min(names_px + SECTION_GAP_PX, width_px - label_px - stations_px), 72)
     room_px = width_px - axis_px - label_px
-    labels = sorted(_station_labels(line, room_px) + _mark_labels(marks), key=lambda label: label.km)
-    canvas = Canvas(line.length_km, max(220, 1.15 * ROW_PX * len(labels)), axis_px, upright=True)
+    labels = sorted(station_labels(line, room_px) + _mark_labels(marks), key=lambda label: label.km)
+    canvas = Canvas((0, line.length_km), max(220, 1.15 * ROW_PX * len(labels)), axis_px, upright=True)
     wanted = [canvas.along_px(label.km) for label in labels]
     places = spread(wanted, [ROW_PX] * len(labels), MARGIN_PX - ROW_PX / 2, canvas.extent_px - MARGIN_PX + ROW_PX / 2)
     for label, at_px, along_px in zip(labels, wanted, places or wanted, strict=True):
@@ -162,23 +176,21 @@ def _upright(line: Line, marks: Sequence[Mark], width_px: float) -> str:
 
 def _draw_line(canvas: Canvas, line: Line, marks: Sequence[Mark]) -> None:
     at = canvas.along_px
-    for mark in _pins(marks):
-        if mark.interval_km:
-            # A tight interval keeps a sliver of width, or it would vanish.
-            canvas.stroke("interval", (at(mark.interval_km[0]) - 0.5, 0), (at(mark.interval_km[1]) + 0.5, 0))
     for circuit in line.parallel_circuits:
         canvas.stroke("parallel", (at(circuit.from_km), 9), (at(circuit.to_km), 9), circuit.name or LEGEND["parallel"])
     joints_km = _joints_km(line)
     for index, section in enumerate(line.sections):
         title = f"{line.section_name(index)}: {section.kind}, {kilometres(section.length_km)}"
         canvas.stroke(section.kind, (at(joints_km[index]), 0), (at(joints_km[index + 1]), 0), title)
-    for km in joints_km:
-        if all(abs(station.at_km - km) > END_SLACK_KM for station in line.stations):
-            canvas.symbol("joint", at(km))
-    for style, km, title in _equipment(line):
-        canvas.symbol(style, at(km), title=f"{title}, {kilometres(km)}")
-    for station in line.stations:
-        canvas.symbol("station", at(station.at_km), title=f"{station.name}, {kilometres(station.at_km)}")
+    for mark in _pins(marks):
+        if mark.interval_km:
+            # A tight interval keeps a sliver of width, or it would vanish.
+            canvas.stroke("interval", (at(mark.interval_km[0]) - 0.5, 0), (at(mark.interval_km[1]) + 0.5, 0))
+    for km in filter(canvas.shows, bare_joints_km(line)):
+        canvas.symbol("joint", at(km))
+    for style, km, title in (*_equipment(line), *(("station", each.at_km, each.name) for each in line.stations)):
+        if canvas.shows(km):
+            canvas.symbol(style, at(km), title=f"{title}, {kilometres(km)}")
     for pile in _piles(canvas, marks):
         _draw_pile(canvas, pile)
     for mark in _pins(marks):
@@ -226,7 +238,7 @@ def _mark_labels(marks: Sequence[Mark]) -> list[Label]:
     return [Label(mark.km, mark.kind, _caption(mark)) for mark in _pins(marks)]
 
 
-def _station_labels(line: Line, room_px: float) -> list[Label]:
+def station_labels(line: Line, room_px: float) -> list[Label]:
     labels = [Label(each.at_km, "name", shorten(each.name, room_px), kilometres(each.at_km)) for each in line.stations]
     for end_km in (0, line.length_km):
         if all(abs(label.km - end_km) > END_SLACK_KM for label in labels):
@@ -238,6 +250,11 @@ def _equipment(line: Line) -> Iterator[tuple[str, float, str]]:
     yield from (("reactor", each.at_km, LEGEND["reactor"]) for each in line.shunt_reactors)
     yield from (("capacitor", each.at_km, LEGEND["capacitor"]) for each in line.series_capacitors)
     yield from (("tap", each.at_km, each.name or LEGEND["tap"]) for each in line.taps)
+
+
+def bare_joints_km(line: Line) -> list[float]:
+    """The sections' ends that have no station."""
+    return [km for km in _joints_km(line) if all(abs(station.at_km - km) > END_SLACK_KM for station in line.stations)]
 
 
 def _joints_km(line: Line) -> list[float]:

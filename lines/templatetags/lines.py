@@ -1,6 +1,7 @@
 """`{% load lines %}`: the line diagram, and a filter for numbers."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import partial
 from typing import Any
 
 from django import template
@@ -15,9 +16,19 @@ register = template.Library()
 @register.inclusion_tag("lines/diagram.html")
 def line_diagram(line: Line, marks: Iterable[diagram.Mark] = ()) -> dict[str, Any]:
     marks = list(marks)
+    stretch_km = diagram.stretch_of(line, marks)
+    return {
+        "line": line,
+        "drawings": _at_each_width(partial(diagram.draw, line, marks)),
+        "stretch_km": stretch_km,
+        "close_ups": stretch_km and _at_each_width(partial(diagram.draw_close_up, line, marks, stretch_km)),
+        "legend": diagram.legend(line, marks, diagram.towers_in(line, stretch_km) if stretch_km else ()),
+    }
+
+
+def _at_each_width(draw: Callable[[float], str]) -> dict[str, str]:
     # The drawings come from an XML serialiser, which has escaped every name.
-    drawings = {name: mark_safe(diagram.draw(line, marks, px)) for name, px in diagram.WIDTHS_PX.items()}
-    return {"line": line, "drawings": drawings, "legend": diagram.legend(line, marks)}
+    return {name: mark_safe(draw(width_px)) for name, width_px in diagram.WIDTHS_PX.items()}
 
 
 @register.filter

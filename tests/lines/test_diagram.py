@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from lines.diagram import Mark, draw, legend
+from lines.diagram import Mark, draw, draw_close_up, legend, stretch_of
 from lines.diagram.labels import spread
 from locator.line import Line
 from tests.lines.samples import HARBOUR, chain
@@ -53,3 +53,43 @@ def test_two_labels_that_want_one_place_share_the_move():
 def test_spread_labels_neither_overlap_nor_leave_the_drawing(wanted):
     places = spread(sorted(wanted), [10] * len(wanted), 0, 100)
     assert all(right - left > 10 - 1e-9 for left, right in pairwise([-5, *places, 105]))
+
+
+SHORT_CABLE = {
+    "sections": [
+        {"name": "Out", "kind": "overhead", "length_km": 5},
+        {"name": "River", "kind": "cable", "length_km": 2},
+        {"name": "On", "kind": "overhead", "length_km": 183},
+    ],
+    "stations": [{"name": "North", "at_km": 0}, {"name": "Port", "at_km": 190}],
+}
+
+
+def close_up(document, marks, width_px=1000):
+    line = Line.parse(document)
+    return fromstring(draw_close_up(line, marks, stretch_of(line, marks), width_px))
+
+
+def test_a_close_up_shows_a_short_cable_to_scale_beside_the_interval():
+    drawing = close_up(SHORT_CABLE, [Mark(7.5, (6.5, 8.5)), Mark(150, kind="found")])
+    (start, end), (low, high) = ends(drawing, "cable"), ends(drawing, "interval")
+    assert end - start > 15
+    assert [(x - start) / (end - start) for x in (low, high)] == pytest.approx([0.75, 1.75], abs=0.01)
+    assert {"Joint", "5 km", "7 km", "River · 2 km"} <= {text.text for text in drawing.iter("text")}
+    assert not drawing.findall(".//path[@class='station']") + drawing.findall(".//path[@class='found']")
+
+
+@pytest.mark.parametrize(("width_px", "named"), [(290, [199, 202]), (1000, [198, 199, 200, 201, 202, 203])])
+def test_a_close_up_names_its_towers_or_at_least_those_that_enclose_the_interval(width_px, named):
+    towers = [{"name": f"T{number}", "at_km": number / 2} for number in range(380)]
+    drawing = close_up(SHORT_CABLE | {"towers": towers}, [Mark(100.2, (99.9, 100.6))], width_px)
+    assert [name.text for name in drawing.findall("text[@class='name']")] == [f"T{number}" for number in named]
+
+
+@pytest.mark.parametrize(
+    "mark",
+    [Mark(100, (99.9, 100.1)), Mark(30, (5, 55)), Mark(6, (5.9, 6.1), kind="candidate")],
+    ids=["no landmark near", "a wide interval", "no located fault"],
+)
+def test_there_is_no_close_up_where_it_would_show_nothing_new(mark):
+    assert stretch_of(Line.parse(SHORT_CABLE), [mark]) is None

@@ -7,12 +7,13 @@ from collections.abc import Iterator
 from typing import Any
 from xml.etree.ElementTree import Element, SubElement, tostring
 
+from lines import towers
+from lines.towers import Position
 from locator.line import Tower
 from locator.result import Interval
 from webapp.analyses.models import Analysis
-from webapp.reports import digits, towers, wording
+from webapp.reports import digits, wording
 from webapp.reports.report import Report
-from webapp.reports.towers import Position
 
 VERSION = 1
 COLUMNS = (

@@ -44,10 +44,6 @@ class ShareLink(models.Model):
     def get_absolute_url(self) -> str:
         return reverse("reports:shared", args=[self.token])
 
-    @property
-    def is_live(self) -> bool:
-        return self.revoked_at is None and (self.expires_at is None or self.expires_at > timezone.now())
-
     def revoke(self) -> None:
         if self.revoked_at is None:
             self.revoked_at = timezone.now()

@@ -9,10 +9,11 @@ from typing import Any
 
 from django.utils.dateparse import parse_datetime
 
+from lines import towers
 from lines.diagram import Mark
 from lines.figures import figure
 from webapp.events.models import Event
-from webapp.reports import digits, provenance, towers, traces, wording
+from webapp.reports import digits, provenance, traces, wording
 from webapp.reports.figures import lattice, methods
 from webapp.reports.marks import MarksForm
 from webapp.reports.report import Report

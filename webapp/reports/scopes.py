@@ -8,11 +8,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from locator.analysis import Panel
+from locator.signals.waves.picking import SLOWEST_RATE_HZ
 from webapp.reports.report import Report
 from webapp.reports.traces import StoredTrace
 
-# From this rate on, a sample is short enough to time a front.
-FAST_RATE_HZ = 50e3
 # With more recordings than this, a scope opens on one lane for each.
 MOST_SHOWN_WHOLE = 4
 QUANTITIES = {"voltage": "voltage", "current": "current", "wave": "wave channels"}
@@ -118,7 +117,7 @@ def scopes_of(report: Report, traces: Sequence[StoredTrace]) -> dict[str, Scope]
 
 
 def is_fast(panel: Panel) -> bool:
-    return bool(panel.picks or panel.maxima) or panel.rate_hz >= FAST_RATE_HZ
+    return bool(panel.picks or panel.maxima) or panel.rate_hz >= SLOWEST_RATE_HZ
 
 
 def end_us(panel: Panel) -> float:

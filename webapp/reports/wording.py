@@ -1,10 +1,12 @@
 """The verdict in words. Nothing here needs Django, so the command line shares it."""
 
 from dataclasses import dataclass
+from itertools import accumulate, pairwise
 
+from lines import towers
 from locator.line import END_SLACK_KM, Line, Tower
 from locator.result import Candidate, FaultType, Interval, Result, Status
-from webapp.reports import digits, towers
+from webapp.reports import digits
 
 FAULT_TYPES: dict[FaultType, str] = {
     "AG": "Phase A to earth",
@@ -44,7 +46,7 @@ class Words:
 
     headline: str
     where: str = ""  # the section and the span, or the chance that no candidate is right
-    search: str = ""  # the towers that enclose the interval
+    search: str = ""  # the other sections that the interval reaches, and the towers that enclose it
     cable: str = ""
     reason: str = ""
     candidates: tuple[str, ...] = ()  # the likeliest first
@@ -64,7 +66,7 @@ def verdict(result: Result, line: Line) -> Words:
         return Words(
             f"{_fault(result)}, {_from_ends(*place, line)}.",
             where=_where(*place, result.section, line),
-            search=_search(*place, line),
+            search=" ".join(filter(None, [_reach(*place, result.section, line), _search(*place, line)])),
             cable=cable,
             reason=reason,
         )
@@ -152,6 +154,20 @@ def _from_nearest_station(distance_km: float, interval_km: Interval, line: Line)
         return ""
     toward = end_names(line)[distance_km > station.at_km]
     return f"{digits.km(abs(distance_km - station.at_km), interval_km)} from {station.name} toward {toward}"
+
+
+def _reach(distance_km: float, interval_km: Interval, section_name: str | None, line: Line) -> str:
+    """Naming one section would claim too much where the interval holds a part of others."""
+    own = _section_index(distance_km, section_name, line)
+    joints_km = [0, *accumulate(section.length_km for section in line.sections)]
+    others = [
+        line.section_name(index)
+        for index, (from_km, to_km) in enumerate(pairwise(joints_km))
+        if index != own and min(to_km, interval_km[1]) - max(from_km, interval_km[0]) > END_SLACK_KM
+    ]
+    if len(others) > 2:
+        return f"The interval reaches into {len(others)} other sections."
+    return f"The interval reaches into section{'s' * (len(others) - 1)} {' and '.join(others)}." if others else ""
 
 
 def _search(distance_km: float, interval_km: Interval, line: Line) -> str:

@@ -91,7 +91,7 @@ def test_only_its_owner_and_administrators_see_and_revoke_a_link(engineer_client
     assert link.token not in colleague.get(link.analysis.get_absolute_url()).text
     assert colleague.post(revoke).status_code == 404
     assert link.token not in engineer_client.post(revoke, follow=True).text
-    assert not ShareLink.objects.get().is_live
+    assert not ShareLink.objects.live().exists()
 
 
 def test_the_list_of_links_makes_as_many_queries_for_sixty_as_for_one(engineer_client, link):

@@ -6,8 +6,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from lines import towers
 from tests.webapp.reports import samples
-from webapp.reports import cursors, digits, towers
+from webapp.reports import cursors, digits
 from webapp.reports.wording import summary, verdict
 
 
@@ -110,3 +111,9 @@ def test_cursors_further_apart_than_a_round_trip_give_cycles_and_no_distance():
     text = cursors.reading(samples.line(), 50_000)
     assert text.startswith("Δt = 50.00 ms, or 2.50 cycles.")
     assert "km" not in text
+
+
+def test_an_interval_across_a_joint_names_the_other_section_too():
+    result = samples.result(distance_km=90.2, interval_km=[89.7, 90.7], section="Bay")
+    words = verdict(result, samples.line(towers=[]))
+    assert (words.where, words.search) == ("Cable section Bay.", "The interval reaches into section Hill.")

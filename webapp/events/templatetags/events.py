@@ -1,5 +1,6 @@
 """`{% load events %}`: the parts of other apps' pages that are about events."""
 
+import re
 from typing import Any
 
 from django import template
@@ -17,6 +18,7 @@ register = template.Library()
 
 MOST_FAULTS_LISTED = 50
 MOST_FAULTS_DRAWN = 300
+BINDING_SPACE = re.compile(r"(?<=±) |(?<=\d) (?=%|(?:km|[µm]s|k?[VA]|Ω)\b)")
 
 
 @register.inclusion_tag("events/dropzone.html")
@@ -74,10 +76,10 @@ def signed_km(distance_km: float | None) -> str:
     return ("−" if round(distance_km, 3) < 0 else "+") + error_km(abs(distance_km))
 
 
-@register.filter
+@register.filter(is_safe=True)
 def unbroken(words: str) -> str:
     """Keeps each number on one line with its sign and its unit."""
-    return words.replace(" km", "\N{NO-BREAK SPACE}km").replace("± ", "±\N{NO-BREAK SPACE}")
+    return BINDING_SPACE.sub("\N{NO-BREAK SPACE}", words)
 
 
 @register.filter

@@ -3,13 +3,13 @@
 import math
 from collections.abc import Sequence
 
+from lines import towers
+from lines.towers import Position
 from locator.line import Line
-from webapp.reports import towers
 from webapp.reports.figures import style
 from webapp.reports.figures.labels import Labels
 from webapp.reports.figures.style import Figure, Part, Range
 from webapp.reports.report import Report
-from webapp.reports.towers import Position
 
 KM_PER_DEGREE = 111.195  # on the mean sphere
 MOST_TOWERS = 1500

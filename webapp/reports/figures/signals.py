@@ -151,11 +151,12 @@ def _extremes(stretches: Sequence[Stretch]) -> Range:
 
 
 def _lane_axis(domain: Range, span: float, lane_px: int) -> Part:
-    ticks = {"exponentformat": "SI", "tickfont": {"size": 11, "color": style.MUTED}, "nticks": 5}
-    if lane_px == LOW_LANE_PX and span > 0:
-        # Plotly often leaves so low a lane with a lone zero, which gives no scale.
-        decade = 10.0 ** math.floor(math.log10(span / 2))
-        ticks["dtick"] = float(f"{max(step for step in TICK_STEPS if step * decade <= span / 1.99) * decade:.2g}")
+    ticks: Part = {"exponentformat": "SI", "tickfont": {"size": 11, "color": style.MUTED}}
+    if span > 0:
+        # Left to itself, Plotly often gives a lane a lone zero, and so no scale.
+        widest = span / (2 if lane_px == LOW_LANE_PX else 3)
+        decade = 10.0 ** math.floor(math.log10(widest))
+        ticks["dtick"] = float(f"{max(step for step in TICK_STEPS if step * decade <= 1.005 * widest) * decade:.2g}")
     return style.axis(domain=domain, anchor="x", fixedrange=True, autorange=True) | ticks
 
 

@@ -23,6 +23,7 @@ Range = tuple[float, float]
 
 # These repeat static/css/base.css.
 INK, MUTED, RULE, STRONG_RULE, ACCENT, ALERT = "#141c2b", "#5a6578", "#dfe3ea", "#8590a2", "#3f48c4", "#ad2320"
+# Okabe and Ito's colours, which stay apart under every common kind of colour blindness.
 PHASES = {"A": "#d55e00", "B": "#009e73", "C": "#0072b2"}
 FONT = 'Inter, "Segoe UI", system-ui, -apple-system, Roboto, "Noto Sans", "Liberation Sans", sans-serif'
 TONES: dict[Tone, str] = {

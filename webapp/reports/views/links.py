@@ -26,7 +26,7 @@ def live(request: HttpRequest) -> HttpResponse:
     links = _managed(request).live().select_related("analysis__event", "created_by").defer(*BULKY)
     page = Paginator(links, LINKS_A_PAGE).get_page(request.GET.get("page"))
     rows = [(link, sharing.address(link, request)) for link in page]
-    context = {"page_obj": page, "links": rows, "links_are_local": sharing.is_local(request)}
+    context = {"page": page, "links": rows, "links_are_local": sharing.is_local(request)}
     return render(request, "reports/links.html", context)
 
 
