@@ -68,6 +68,12 @@ class StaleRevisionError(Exception):
         self.current = current
 
 
+def stored_line(document: LineDocument) -> Line | None:
+    """The stored line that has just these data."""
+    content = document.dump()
+    return next((line for line in Line.objects.filter(name=document.name) if line.document == content), None)
+
+
 def create_line(document: LineDocument, *, by: str = "", typed: dict[str, Any] | None = None) -> Line:
     return Line.objects.create(name=document.name, document=document.dump(), typed=typed or {}, changed_by=by)
 

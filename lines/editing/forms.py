@@ -237,12 +237,6 @@ PLACED_FORMS: dict[str, type[PlacedForm]] = {
     "taps": TapForm,
     "parallel_circuits": ParallelCircuitForm,
 }
-FORMS: dict[str, type[PartForm]] = {
-    "line": LineForm,
-    "tolerance": ToleranceForm,
-    "sections": SectionForm,
-    **PLACED_FORMS,
-}
 # What one row of each list is called.
 NOUNS = {
     "sections": "section",

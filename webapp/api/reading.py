@@ -1,7 +1,5 @@
 """From a request's bytes to JSON values that every database can store."""
 
-import re
-from collections.abc import Mapping
 from typing import IO, Any
 
 from django.core.exceptions import RequestDataTooBig
@@ -14,11 +12,8 @@ from locator.errors import InputError
 from locator.formats.limits import MOST_DOCUMENT_BYTES
 from webapp.events.storage import StorageError
 from webapp.events.uploads import read_uploads
+from webapp.storable import check_storable
 
-# PostgreSQL stores neither NUL nor half of a surrogate pair.
-UNSTORABLE = re.compile("[\0\ud800-\udfff]")
-# The documents nest five deep.
-DEEPEST = 20
 FILE_FIELDS = ("files", "paths")
 
 
@@ -79,15 +74,3 @@ def json_object(content: object, what: str) -> dict[str, Any]:
     if not isinstance(content, dict):
         raise InputError(f"{what} must be a JSON object, in braces.")
     return content
-
-
-def check_storable(content: object, what: str, depth: int = 0) -> None:
-    if depth > DEEPEST:
-        raise InputError(f"{what} is nested more deeply than any document. Check its brackets.")
-    if isinstance(content, str) and (found := UNSTORABLE.search(content)):
-        raise InputError(f"{what} holds the character U+{ord(found[0]):04X}, which is not text. Remove it.")
-    if isinstance(content, Mapping):
-        content = [*content, *content.values()]
-    if isinstance(content, list):
-        for part in content:
-            check_storable(part, what, depth + 1)

@@ -9,21 +9,21 @@ from pathlib import PureWindowsPath
 from typing import Any
 from uuid import UUID
 
-from django.db import transaction
 from django.http import QueryDict
 from rest_framework.request import Request
 
-from lines.models import Line, create_line, delete_line
+from lines.models import Line, delete_line
 from locator.errors import InputError
 from locator.line import Line as LineDocument
 from webapp.accounts.models import User
 from webapp.api import documents
 from webapp.api.errors import ConflictError
-from webapp.api.reading import check_storable, form_fields, form_files, json_object, read_json
+from webapp.api.reading import form_fields, form_files, json_object, read_json
 from webapp.events import intake, proposals
 from webapp.events.models import Event
 from webapp.events.storage import digests
 from webapp.events.survey import survey_of
+from webapp.storable import check_storable
 
 
 @dataclass(frozen=True)
@@ -71,24 +71,12 @@ def revise(event: Event, request: EventRequest, user: User) -> Event:
     return event
 
 
-@transaction.atomic
-def find_or_create_line(document: LineDocument, user: User) -> tuple[Line, bool]:
-    """The stored line that equals this document, or else a new one."""
-    # No row stands for a line that is not there yet, so requests take turns on the oldest account's.
-    User.objects.select_for_update(no_key=True).order_by("pk").first()
-    content = document.dump()
-    for line in Line.objects.filter(name=document.name):
-        if line.document == content:
-            return line, False
-    return create_line(document, by=user.username), True
-
-
 @contextmanager
 def _stored_line(line: Line | LineDocument | None, user: User) -> Iterator[Line]:
     """The request's line in the database. If the request is then refused, a line that it made goes too."""
     if line is None:
         raise InputError("The event has no line. Give 'line': a stored line's id, or a line document.")
-    stored, created = (line, False) if isinstance(line, Line) else find_or_create_line(line, user)
+    stored, created = (line, False) if isinstance(line, Line) else intake.find_or_create_line(line, user)
     try:
         yield stored
     except Exception:

@@ -5,6 +5,7 @@ from datetime import datetime, timedelta
 
 from lines.figures import figure
 from locator.line import Line
+from locator.signals.waves.picking import SLOWEST_RATE_HZ
 from webapp.events.models import Event, EventFile
 from webapp.events.survey import Survey, Surveyed
 
@@ -28,17 +29,17 @@ def seen_before(event: Event, survey: Survey) -> dict[str, list[Event]]:
     return {key: list(dict.fromkeys(events.get(sha256, ())))[:MOST_EVENTS_NAMED] for key, sha256 in samples.items()}
 
 
-def of_recording(recording: Surveyed, before: Sequence[Surveyed], line: Line | None) -> list[str]:
+def of_recording(recording: Surveyed, survey: Survey, before: Sequence[Surveyed], line: Line | None) -> list[str]:
     """`before` holds the recordings above it on the page."""
     cautions = list(recording.warnings)
     if original := next((each for each in before if each.content == recording.content), None):
         if original.key != recording.key:
-            cautions.append(f"This is a copy of {original.path}. The far end has a file of its own.")
+            cautions.append(f"This is a copy of {survey.label(original)}. The far end has a file of its own.")
     elif recording.start and (first := next((each for each in before if each.start), None)):
         gap = abs(_start(recording) - _start(first))
         if gap > WIDEST_CLOCK_GAP:
             cautions.append(
-                f"It is dated {gap.days} day{'s' * (gap.days > 1)} from {first.path}. "
+                f"It is dated {gap.days} day{'s' * (gap.days > 1)} from {survey.label(first)}. "
                 "Unless a clock is wrong, they are of different events."
             )
     line_hz = line and line.frequency_hz
@@ -48,6 +49,12 @@ def of_recording(recording: Surveyed, before: Sequence[Surveyed], line: Line | N
             "Check that this is the right line."
         )
     return cautions
+
+
+def needs_impedances(recordings: Sequence[Surveyed], line: Line) -> bool:
+    """Whether only relays recorded, on a line whose data leave their phasors nothing to measure against."""
+    only_relays = bool(recordings) and all(0 < (each.rate_hz or 0) < SLOWEST_RATE_HZ for each in recordings)
+    return only_relays and line.system == "ac3" and not all(section.x1_ohm_per_km for section in line.sections)
 
 
 def _start(recording: Surveyed) -> datetime:

@@ -9,10 +9,11 @@ from typing import Any
 
 from django.db import transaction
 
-from lines.models import Line
+from lines.models import Line, create_line, stored_line
 from locator.errors import InputError
 from locator.event import Event as EventDocument
 from locator.formats.names import base_name, stem
+from locator.line import Line as LineDocument
 from webapp import __version__
 from webapp.accounts.models import User
 from webapp.analyses import jobs
@@ -158,6 +159,15 @@ def delete_event(event: Event) -> None:
             hashes = list(locked.hashes().values())
             locked.delete()
             transaction.on_commit(partial(release, hashes))
+
+
+@transaction.atomic
+def find_or_create_line(document: LineDocument, user: User) -> tuple[Line, bool]:
+    """The stored line that equals this document, or else a new one."""
+    # No row stands for a line that is not there yet, so requests take turns on the oldest account's.
+    User.objects.select_for_update(no_key=True).order_by("pk").first()
+    line = stored_line(document)
+    return (line, False) if line else (create_line(document, by=user.username), True)
 
 
 def without_line(document: Mapping[str, Any]) -> dict[str, Any]:

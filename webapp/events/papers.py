@@ -13,8 +13,10 @@ from locator.event import Event
 from locator.formats.archive import Archive, is_archive
 from locator.formats.names import is_clutter, suffix
 from locator.line import Line
+from webapp.storable import check_storable
 
-EVENT_MARKS = {"recordings", "arrivals", "phasors"}
+# A document has at least one of these fields.
+MARKS = {"sections", "recordings", "arrivals", "phasors"}
 # An upload is one event, so more than a few documents are some other program's.
 MOST_PAPERS = 20
 
@@ -57,12 +59,11 @@ def _json_files(files: Mapping[str, bytes]) -> Iterator[tuple[str, str, bytes]]:
 
 def _fields(content: object) -> dict[str, Any]:
     """Empty for JSON that is about something else."""
-    if not isinstance(content, dict):
+    if not isinstance(content, dict) or MARKS.isdisjoint(content):
         return {}
+    check_storable(content, "It")
     if "sections" in content:
         return {"line": Line.parse(content)}
-    if EVENT_MARKS.isdisjoint(content):
-        return {}
     line = content.pop("line", "")
     fields: dict[str, Any] = {"line_file": line} if isinstance(line, str) else {"line": Line.parse(line)}
     return fields | {"evidence": Evidence.parse(content).dump()}

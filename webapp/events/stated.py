@@ -4,7 +4,6 @@ import posixpath
 from dataclasses import dataclass, field
 from typing import Any
 
-from lines.models import Line
 from locator.formats.names import family, folded
 from webapp.events.papers import Paper
 from webapp.events.proposals import entry_of
@@ -40,12 +39,6 @@ def stated_in(survey: Survey) -> Stated:
             cautions.append(f"{event.path} names {entry['file']}, which matches no single recording here.")
     own = [event] if event.line else [each for each in lines if folded(each.path) == _beside(event, event.line_file)]
     return Stated(event.path, evidence | {"recordings": entries}, own or lines, cautions)
-
-
-def stored_line(paper: Paper) -> Line | None:
-    """The stored line that has just this paper's data."""
-    namesakes = Line.objects.filter(name=paper.line.name) if paper.line else ()
-    return next((line for line in namesakes if line.parsed() == paper.line), None)
 
 
 def _matches(event: Paper, survey: Survey) -> list[tuple[dict[str, Any], Surveyed | None]]:

@@ -107,6 +107,9 @@ def test_paths_in_an_event_document_do_not_reach_the_file_system(engineer_client
     [
         (document("e.json", EVENT | {"knd": "fault"}), "e.json is not used. The event is not valid: knd"),
         (document("l.json", {"sections": []}), "l.json is not used. The line is not valid"),
+        (document("e.json", EVENT | {"line": "a\0b"}), "e.json is not used. It holds the character U+0000"),
+        (document("e.json", EVENT | {"line": "\ud800"}), "e.json is not used."),
+        (document("e.json", EVENT | {"\ud800\0": 1}), "e.json is not used."),
         ({"e.json": b'{"recordings": '}, "e.json is not used. The document is not valid JSON"),
         (document("a.json", EVENT) | document("b.json", EVENT), "These files are of 2 events (a.json, b.json)"),
     ],

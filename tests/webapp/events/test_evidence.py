@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 from tests.support.samples import recorded_event
@@ -173,3 +175,13 @@ def test_names_from_files_stay_text(upload):
     sheet = upload(comtrade("<img src=x>", "<script>", ("<b>IA", "<b>IB", "<b>IC")) | {"<i>.cfg": b""})
     assert "<script>" in sheet.text
     assert not any(tag in sheet.html for tag in ("<img", "<script>", "<b>", "<i>"))
+
+
+def test_relay_records_on_a_line_without_impedances_lead_to_its_form_and_back(engineer_client):
+    line = new_line()
+    sheet = Sheet.of_upload(engineer_client, both_ends(), line)
+    form_url = re.search(r'href="([^"]+)">Add the impedances', sheet.html)[1]
+    assert f'href="{sheet.url}?line={line.pk}">Cancel' in engineer_client.get(form_url).text
+    surveyed = new_line("Surveyed", sections=[{"kind": "overhead", "length_km": 100, "x1_ohm_per_km": 0.3}])
+    assert "Add the impedances" not in sheet.change(line=surveyed.pk).text
+    assert "Add the impedances" not in Sheet.of_upload(engineer_client, comtrade("w", rate_hz=10**6), line).text

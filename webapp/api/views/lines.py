@@ -12,7 +12,7 @@ from webapp.api.errors import ConflictError
 from webapp.api.lists import LineFilters
 from webapp.api.schema import LINE_EXAMPLE, made_or_found
 from webapp.api.serializers import StoredLine
-from webapp.api.submissions import find_or_create_line
+from webapp.events.intake import find_or_create_line
 
 REVISION = OpenApiParameter("revision", int, required=True, description="The revision that the change is based on.")
 

@@ -8,7 +8,7 @@ from typing import Any
 from django.http import QueryDict
 
 from locator.event import EventKind, RecordingEntry
-from locator.simulation.recorder import WAVE_RATE_HZ
+from locator.signals.waves.picking import SLOWEST_RATE_HZ
 from webapp.events.forms import rows, settings, typed
 from webapp.events.forms.recording import RecordingForm
 from webapp.events.forms.rows import LineContext, Row
@@ -90,7 +90,7 @@ class EvidenceForms:
 
     def _kinds(self, survey: Survey, evidence: dict[str, Any]) -> list[EventKind]:
         kinds = list(settings.KINDS_BY_SYSTEM[self.context.document.system])
-        if "pulse_echo" in kinds and any((each.rate_hz or 0) >= WAVE_RATE_HZ for each in survey.recordings):
+        if "pulse_echo" in kinds and any((each.rate_hz or 0) >= SLOWEST_RATE_HZ for each in survey.recordings):
             kinds.reverse()
         # An event that came through the API may be of any kind.
         return kinds + [kind for kind in settings.KINDS if kind == evidence.get("kind") and kind not in kinds]

@@ -7,14 +7,13 @@ from typing import Any
 from uuid import UUID
 
 from django.contrib.auth.decorators import permission_required
-from django.db import transaction
 from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.http import urlencode
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_http_methods
 
-from lines.models import Line, create_line
+from lines.models import Line, stored_line
 from locator.errors import InputError
 from webapp.accounts.models import User
 from webapp.analyses.models import Analysis
@@ -24,7 +23,7 @@ from webapp.events.forms.lines import HeadForm
 from webapp.events.forms.recording import RecordingForm
 from webapp.events.forms.rows import LineContext
 from webapp.events.models import Event
-from webapp.events.stated import Stated, stated_in, stored_line
+from webapp.events.stated import Stated, stated_in
 from webapp.events.storage import StorageError
 from webapp.events.survey import NO_FILES, Survey, Surveyed, survey_of
 
@@ -66,7 +65,7 @@ def _page(request: HttpRequest, event: Event | None, imported: Line | None = Non
     analysed = intake.analysed_files(event) if event else set()
     known_on = recorders.lines_that_know(survey) if event and event.is_draft else []
     stated = stated_in(survey) if event and event.is_draft else Stated()
-    stated_lines = [stored_line(paper) for paper in stated.lines]
+    stated_lines = [stored_line(paper.line) for paper in stated.lines if paper.line]
     proposed = stated_lines if any(stated_lines) else known_on
     head = HeadForm(_head_values(request, event, proposed) | ({"line": imported.pk} if imported else {}))
     line, forms = head.chosen(), None
@@ -90,8 +89,11 @@ def _page(request: HttpRequest, event: Event | None, imported: Line | None = Non
         "cards": _cards(event, survey, forms, analysed) if event else [],
         "problems": [(each, each.file not in analysed) for each in survey.problems if not each.is_paperwork],
         "paperwork": [each.file for each in survey.problems if each.is_paperwork],
+        "needs_impedances": forms and cautions.needs_impedances(survey.recordings, forms.context.document),
         "stated": stated,
-        "other_lines": [paper for paper in stated.lines if not forms or paper.line != forms.context.document],
+        "other_lines": [
+            paper for paper, own in zip(stated.lines, stated_lines, strict=True) if not line or own != line
+        ],
         "new_line_query": _new_line_query(request, survey),
         "latest": event and event.analyses.only("number", "event").order_by("number").last(),
     }
@@ -129,13 +131,13 @@ def _remove(request: HttpRequest, event: Event, name: str) -> None:
         intake.remove_files(event, [file for file in files if file in event.hashes()])
 
 
-@transaction.atomic
 def _import_line(request: HttpRequest, event: Event, name: str) -> Line | None:
     """The line that one of the event's files describes. It is created unless it exists."""
     paper = next((each for each in survey_of(event).papers if each.path == name), None)
     if not (paper and paper.line and request.user.has_perm("lines.add_line")):
         return None
-    return stored_line(paper) or create_line(paper.line, by=request.user.get_username())
+    assert isinstance(request.user, User)
+    return intake.find_or_create_line(paper.line, request.user)[0]
 
 
 def _cards(event: Event, survey: Survey, forms: EvidenceForms | None, analysed: set[str]) -> list[Card]:
@@ -146,7 +148,7 @@ def _cards(event: Event, survey: Survey, forms: EvidenceForms | None, analysed: 
             recording,
             survey.label(recording),
             forms.recordings[number] if forms else None,
-            cautions.of_recording(recording, recordings[:number], forms.context.document if forms else None),
+            cautions.of_recording(recording, survey, recordings[:number], forms.context.document if forms else None),
             seen[recording.key],
             removable=analysed.isdisjoint(recording.files) and survey.label(recording) == recording.file,
         )
