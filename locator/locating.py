@@ -39,7 +39,7 @@ def analyse(event: Event, records: tuple[Record, ...], tell: Callable[[str], Non
     route = Route.of(event.line)
     tell("Measuring phasors and picking fronts")
     phasor_evidence = phasors.gather(event, route, records)
-    wave_evidence = waves.gather(event, route, records, fed=phasor_evidence.diagnosis.scope == "internal")
+    wave_evidence = waves.gather(event, route, records, phasor_evidence.diagnosis)
     evidence = Evidence(event, route, records, wave_evidence, phasor_evidence)
 
     tell("Running the methods")

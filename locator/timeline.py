@@ -6,6 +6,7 @@ from datetime import UTC, datetime, timedelta
 import numpy as np
 
 from locator.analysis import Maximum, Panel, Pick, StationWaves, Trace, Window
+from locator.arrays import Floats
 from locator.evidence import Evidence
 from locator.record import Record
 from locator.signals.bench.marks import marks
@@ -119,11 +120,17 @@ def _shown_scales(picked: Picked) -> dict[str, Scale]:
     return {f"{2 * scale.span / picked.per_us:.3g} µs": scale for scale in picked.scales[first : first + SCALES_SHOWN]}
 
 
+def _along_first_front(picked: Picked, scale: Scale) -> Floats:
+    """The coefficients of the mix of modes that the first front has, so that its polarity is positive."""
+    step = picked.first.timing.step
+    values: Floats = step / max(float(np.linalg.norm(step)), np.finfo(float).tiny) @ scale.coefficients
+    return values
+
+
 def _wavelet_traces(picked: Picked, start_us: float) -> list[Trace]:
-    """The line modes' modulus, with the sign of its part along the first front."""
     unit, traces = UNITS[picked.conductors.quantity], []
     for name, scale in _shown_scales(picked).items():
-        values = np.copysign(scale.modulus, picked.first.timing.step @ scale.coefficients)
+        values = _along_first_front(picked, scale)
         first_us = start_us + picked.offset / picked.per_us
         traces.append(Trace(picked.record.index, "wavelet", name, unit, first_us, picked.record.rate_hz, values))
     return traces
@@ -138,10 +145,10 @@ def _maxima(picked: Picked, start_us: float) -> tuple[Maximum, ...]:
     for name, scale in _shown_scales(picked).items():
         reach = 2 * scale.span + round(picked.first.timing.rise)
         nearby = [slice(max(0, peak - reach), peak + reach + 1) for peak in peaks if peak < len(scale.modulus)]
-        for index in sorted({near.start + int(np.argmax(scale.modulus[near])) for near in nearby}):
-            value = np.copysign(scale.modulus[index], picked.first.timing.step @ scale.coefficients[:, index])
+        values = _along_first_front(picked, scale)
+        for index in sorted({near.start + int(np.argmax(np.abs(values[near]))) for near in nearby}):
             time_us = start_us + (picked.offset + index) / picked.per_us
-            maxima.append(Maximum(trace=name, time_us=round(time_us, 4), value=float(f"{value:.5g}")))
+            maxima.append(Maximum(trace=name, time_us=round(time_us, 4), value=float(f"{values[index]:.5g}")))
     return tuple(maxima)
 
 
@@ -152,7 +159,7 @@ def _station_waves(arrival: Arrival, front_us: float) -> StationWaves:
         return StationWaves(station=arrival.name, fronts_us=fronts_us)
     scale = picked.scales[min(picked.first.level + 1, len(picked.scales) - 1)]
     start = max(0, round(picked.first.timing.at - front_us * picked.per_us))
-    values = picked.first.timing.step @ scale.coefficients[:, start:]
+    values = _along_first_front(picked, scale)[start:]
     shown = envelope(values, LATTICE_POINTS)
     time_us = front_us + (start + shown - picked.first.timing.at) / picked.per_us
     peak = max(float(np.abs(values).max()), np.finfo(float).tiny)

@@ -28,13 +28,15 @@ def estimate(evidence: Evidence) -> Estimate | Skipped:
     if skipped := lacking_fronts(evidence, 2):
         return skipped
     ends = waves.arrivals[0], waves.arrivals[-1]
-    places = echo_places(evidence, waves.readings)
-    chances = [place.probability for place in places]
-    if not chances or max(chances) < LEAST_PROBABILITY or ends[0].station.at_km == ends[1].station.at_km:
+    ranked = sorted(
+        zip(waves.readings, echo_places(evidence, waves.readings), strict=True), key=lambda each: -each[1].probability
+    )
+    readings, chances = [reading for reading, _ in ranked], [place.probability for _, place in ranked]
+    if not chances or chances[0] < LEAST_PROBABILITY or ends[0].station.at_km == ends[1].station.at_km:
         advice = "Check that this is the right line. Then mend the clocks, add the relays' records, or pick the echo."
         return Skipped("found no echoes that fit one place on the line", advice)
-    best = waves.readings[0]
-    places = [_unless_refuted(evidence, *each) for each in zip(waves.readings, places, strict=True)]
+    best = readings[0]
+    places = [_unless_refuted(evidence, *each) for each in ranked]
     return Estimate(
         places[0],
         "echoes",
@@ -43,7 +45,7 @@ def estimate(evidence: Evidence) -> Estimate | Skipped:
         echoes_us=tuple(mark for arrival in ends for mark in arrival.marks(best.main_echo(arrival.name))),
         notes=doubt_notes(chances),
         exhibits=(
-            readings_table(route, waves.readings, chances, "Ranked by the delays and polarities at both ends."),
+            readings_table(route, readings, chances, "Ranked by the delays and polarities at both ends."),
             echo_chart(ends[0], best, "first"),
             echo_chart(ends[1], best, "second"),
         ),

@@ -66,7 +66,9 @@ def _from_station(sight: Sight, reach: Reach) -> Estimate | Skipped:
         "phasors",
         fault_type=sight.fault_type,
         set_by_user=terminal.set_by_user,
-        notes=(f"From {terminal.name}. The capacitance and the far end's current add {correction_km:+.2f} km.",),
+        notes=(
+            f"From {terminal.name}. The capacitance and the far end's current move it {abs(correction_km):.2f} km.",
+        ),
         warnings=tuple(warnings_of(sight, found)),
         exhibits=(_voltages(sight, source, whole), *figures.windows_table(terminal, km, windows_km)),
     )

@@ -1,12 +1,15 @@
 """The result document, from the diagnoses and the methods' answers."""
 
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from locator.evidence import Evidence
 from locator.findings import Diagnosis, Estimate, Place, Skipped
+from locator.record import Record
 from locator.result import Candidate, FaultType, Interval, MethodRow, Result
 from locator.route import Route
+from locator.signals.waves.clocks import duration
 from locator.verdict.choosing import SAME_PLACE
 from locator.verdict.location import Location, locate_among
 from locator.verdict.weighing import discord
@@ -15,6 +18,8 @@ from locator.verdict.weighing import discord
 WORTH_LISTING = 0.5
 # Tenths of a metre: finer than any method, so that rounding never counts.
 DECIMALS_KM = 4
+# No two time zones are further apart.
+WIDEST_ZONES_NS = 27 * 3600 * 10**9
 
 
 def draw_verdict(evidence: Evidence, answers: Mapping[str, Estimate | Skipped], titles: Mapping[str, str]) -> Result:
@@ -32,6 +37,7 @@ def draw_verdict(evidence: Evidence, answers: Mapping[str, Estimate | Skipped], 
     warnings = [*(location.warnings if on_line else ())]
     warnings += [warning for diagnosis in reversed(diagnoses) for warning in diagnosis.warnings]
     warnings += [warning for estimate in estimates.values() for warning in estimate.warnings]
+    warnings += _date_warnings(evidence.records)
     warnings += [warning for record in evidence.records for warning in record.warnings]
     resistances = [estimates[name].fault_resistance_ohm for name in used]
     velocities = [evidence.waves.velocity, *(estimate.velocity for estimate in estimates.values())]
@@ -75,6 +81,7 @@ def _conclusion(
     if location.place:
         return _located(route, location.place, location, titles)
     advice = [answer.advice for answer in answers.values() if isinstance(answer, Skipped) and answer.advice]
+    advice = ["The warnings say why." if each in phasors.warnings else each for each in advice]
     if sum(place.probability for place in places) >= WORTH_LISTING:
         doubt = "The evidence allows more than one place." if len(places) > 1 else "One place fits, but not surely."
         return {"status": "ambiguous", "reason": f"{doubt} {_remedy(evidence)}", **listed}
@@ -97,6 +104,19 @@ def _located(route: Route, place: Place, location: Location, titles: Mapping[str
         "section_kind": route.line.sections[index].kind,
         "cable_probability": _rounded(location.cable_probability),
     }
+
+
+def _date_warnings(records: Sequence[Record]) -> list[str]:
+    """Waves and phasors each compare their own stations' clocks, which leaves a station's fast and slow records."""
+    starts_ns = defaultdict(list)
+    for record in records:
+        if record.start_ns is not None:
+            starts_ns[record.station.name].append(record.start_ns)
+    return [
+        f"The records at {name} are dated {duration(apart_ns / 1e3)} apart. Check that they are of one event."
+        for name, starts in starts_ns.items()
+        if (apart_ns := max(starts) - min(starts)) > WIDEST_ZONES_NS
+    ]
 
 
 def _remedy(evidence: Evidence) -> str:

@@ -25,6 +25,7 @@ def burst_start(conductors: Conductors, rate_hz: float) -> int | None:
     block = max(1, round(BLOCK_US * 1e-6 * rate_hz))
     blocks = len(conductors.signals[0]) // block
     means = np.array([signal[: blocks * block].reshape(blocks, block).mean(1) for signal in conductors.signals])
+    means = _without_spikes(means)
     # Interference in the secondary wiring reaches every channel alike.
     sums = np.cumsum(differential(means - means[:, :1]), axis=1)
     bends = {}
@@ -42,6 +43,13 @@ def burst_start(conductors: Conductors, rate_hz: float) -> int | None:
     ringing = max(1, round(RINGING_US * 1e-6 * rate_hz / block))
     energy[ringing:] -= energy[:-ringing].copy()
     return (int(np.argmax(energy >= LEAST_ENERGY_SHARE * energy.max())) + 3 * span) * block
+
+
+def _without_spikes(means: Floats) -> Floats:
+    """The median of each three neighbours, which keeps a step and drops a lone spike."""
+    before, here, after = means[:, :-2], means[:, 1:-1], means[:, 2:]
+    medians = np.clip(here, np.minimum(before, after), np.maximum(before, after))
+    return np.pad(medians, ((0, 0), (1, 1)), "edge") if medians.size else means
 
 
 def _bend_over_noise(sums: Floats, span: int) -> Floats:

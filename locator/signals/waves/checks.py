@@ -4,10 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from locator.result import FaultType
 from locator.route import Route
 from locator.signals.waves.arrivals import Arrival
 from locator.signals.waves.clocks import Stamp, ahead_or_behind, duration
 from locator.signals.waves.direction import flow
+from locator.signals.waves.fault_type import SINGLE, loudest_phase
 from locator.signals.waves.origin import FITTING_SIGMAS, FITTING_US, Origin, outermost_lag_us
 from locator.signals.waves.readings import Reading
 
@@ -56,6 +58,16 @@ def polarity_warnings(route: Route, origin: Origin) -> list[str]:
         f"The current waves at {origin.left.name} and {origin.right.name} have the signs of a wave that passed "
         "through, but the times of a fault between them. Check for a reversed current transformer; if there is none, a "
         "clock is wrong and the fault lies on another line."
+    ]
+
+
+def phase_warnings(arrivals: Sequence[Arrival], by_phasors: FaultType | None) -> list[str]:
+    phase = loudest_phase(arrivals) if by_phasors in SINGLE else None
+    if phase is None or by_phasors is None or phase in by_phasors:
+        return []
+    return [
+        f"The relays put the fault on phase {by_phasors[0]}, but the fast records show it on the channel taken as "
+        f"phase {phase}. The distance does not depend on that, but check their wiring, and that all are of one event."
     ]
 
 

@@ -7,10 +7,13 @@ import numpy as np
 from locator.arrays import Floats
 from locator.route import Route
 from locator.signals.waves.arrivals import Arrival
-from locator.signals.waves.modes import Conductors, conductors_of
+from locator.signals.waves.modes import Conductors, conductors_of, modulus
 from locator.signals.waves.picking import Picked
 
-# A front's polarity is taken over this long: its line modes have all arrived, and its ringing has not yet turned it.
+# On a long untransposed line the line modes arrive some microseconds apart, and ringing then turns the wave. So its
+# polarity is taken where it first reaches this share of its largest swing within this time.
+SWING_SHARE = 0.4
+SWING_US = 20.0
 FRONT_US = 6.0
 FEWEST_FRONT_SAMPLES = 3
 # Two fronts are alike or opposite if the cosine of the angle between their modes passes this. Rotated phases give 0.5.
@@ -58,13 +61,15 @@ def _quantity(picked: Picked, quantity: str) -> Conductors | None:
 
 
 def _step(picked: Picked, conductors: Conductors) -> Floats:
-    """The line modes' mean over the front, less their mean just ahead of it."""
+    """The line modes' first large swing from their mean just ahead of the front."""
     span_us = max(FRONT_US, FEWEST_FRONT_SAMPLES / picked.per_us)
     ahead = conductors.stretch(*picked.around_first(2 * span_us, -span_us / 2))
-    during = conductors.stretch(*picked.around_first(0, span_us))
+    during = conductors.stretch(*picked.around_first(0, max(SWING_US, span_us)))
     if not ahead.size or not during.size:
         return conductors.line_modes(np.zeros(len(conductors.roles)))
-    return conductors.line_modes(during.mean(1) - ahead.mean(1))
+    swing = conductors.line_modes(during - ahead.mean(1, keepdims=True))
+    size = modulus(swing)
+    return swing[:, np.argmax(size >= SWING_SHARE * size.max())]
 
 
 def _cosine(one: Floats, other: Floats) -> float:

@@ -31,6 +31,14 @@ def fault_type(arrivals: Sequence[Arrival]) -> FaultType | None:
     return next(iter(votes)) if len(votes) == 1 else None
 
 
+def loudest_phase(arrivals: Sequence[Arrival]) -> str | None:
+    """The phase that departs the most, if that is the same one at every station."""
+    picks = [each.picked for each in arrivals if each.picked and len(each.picked.conductors.roles) == 3]
+    departures = [(picked, departure) for picked in picks if (departure := _departure(picked)) is not None]
+    phases = {picked.conductors.roles[int(np.abs(departure).argmax())][1] for picked, departure in departures}
+    return phases.pop() if len(phases) == 1 else None
+
+
 def _type_at(picked: Picked) -> FaultType | None:
     conductors = "".join(role[1] for role in picked.conductors.roles)
     if conductors in ("+", "-"):

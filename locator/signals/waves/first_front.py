@@ -1,10 +1,12 @@
 """Picks the first front of a burst, which need not be its largest."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from locator.arrays import Floats
+from locator.signals.waves.modes import differential, modulus
+from locator.signals.waves.onset import from_its_foot
 from locator.signals.waves.scales import Scale
 from locator.signals.waves.timing import Timing, time_front
 
@@ -12,19 +14,14 @@ from locator.signals.waves.timing import Timing, time_front
 USUAL_THRESHOLD = 5.0
 # What is smaller than this share of the burst is a precursor: a streamer before the flashover, or cross-talk.
 LEAST_SHARE = 0.12
+# The first front is sought from this many of the coarsest spans before the signal has swung by that share.
+LEAD_SPANS = 2
 # A scale serves if the burst stands this far above its noise, since a front of the least share then shows.
 CLEAR_SCALE = 40
 # A coarser scale blurs, so it has to be this much clearer than a finer one to replace it.
 WORTH_BLURRING = 1.25
 # A front has peaked once its slope has dropped by this share and by three times the noise.
 PEAK_DROP = 0.1
-# Activity above this share of the front, just ahead of it, may be the true arrival, which lies anywhere in that foot.
-FOOT_SHARE = 0.1
-FOOT_SHIFT = 0.5
-# In multiples of the noise's rms: too little to move a pick, but enough to doubt it.
-CREEP_THRESHOLD = 3.5
-# A scale's smoothing alone spreads a sharp front to that share this many spans ahead.
-SMOOTHING_SPANS = 1.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +35,8 @@ def first_front(
     finding: list[Scale], slopes: list[Scale], start: int, stop: int, threshold: float | None
 ) -> FirstFront | None:
     """The first front between two samples. The `finding` scales detect it, and the spline's `slopes` time it."""
+    if threshold is None:
+        start = _past_interference(slopes, start, stop)
     clarities = [float(scale.modulus[start:stop].max()) / scale.noise for scale in finding]
     level = 0
     for coarser, clarity in enumerate(clarities):
@@ -55,11 +54,14 @@ def first_front(
         rising = np.flatnonzero(slope.modulus[start + int(above[0]) :] >= USUAL_THRESHOLD * slope.noise)
         peak = peak_from(slope.modulus, start + int(above[0]) + int(rising[0]), slope.noise) if len(rising) else peak
     timing = time_front(slope.coefficients, peak, slope, slope.noise)
-    foot = _foot_samples(slope, timing)
-    # A fault that creeps in over tens of microseconds shows only at the coarse scales, and leaves its start in doubt.
-    creep = max([foot, *(_creep_samples(coarse, timing) for coarse in slopes[level + 1 :])])
-    sigma = float(np.hypot(timing.sigma, creep / np.sqrt(12)))
-    return FirstFront(level, replace(timing, at=timing.at - FOOT_SHIFT * foot, sigma=sigma), clarities[level])
+    return FirstFront(level, from_its_foot(timing, slopes, level), clarities[level])
+
+
+def _past_interference(slopes: list[Scale], start: int, stop: int) -> int:
+    """Interference can be as steep as a slow front, but it stays small, and is mostly common to the channels."""
+    windows = [scale.coefficients[:, start:stop] for scale in slopes]
+    swing = np.max([modulus(differential(each) if len(each) == 3 else each) for each in windows], axis=0)
+    return start + max(0, int(np.argmax(swing >= LEAST_SHARE * swing.max())) - LEAD_SPANS * slopes[-1].span)
 
 
 def peak_from(size: Floats, index: int, noise: float) -> int:
@@ -68,19 +70,3 @@ def peak_from(size: Floats, index: int, noise: float) -> int:
     highest = np.maximum.accumulate(ahead)
     fallen = np.flatnonzero(highest - ahead > np.maximum(PEAK_DROP * highest, np.minimum(3 * noise, highest / 2)))
     return index + int(np.argmax(ahead[: fallen[0]] if len(fallen) else ahead))
-
-
-def _foot_samples(scale: Scale, timing: Timing) -> float:
-    """For how much longer than a clean front this one has been stirring when it is picked."""
-    return max(0.0, timing.at - _stirring_from(scale, timing.peak, USUAL_THRESHOLD) - scale.span)
-
-
-def _creep_samples(coarse: Scale, timing: Timing) -> float:
-    peak = timing.peak + int(np.argmax(coarse.modulus[timing.peak : timing.peak + 2 * coarse.span]))
-    return timing.at - _stirring_from(coarse, peak, CREEP_THRESHOLD) - SMOOTHING_SPANS * coarse.span
-
-
-def _stirring_from(scale: Scale, peak: int, threshold: float) -> int:
-    level = max(threshold * scale.noise, FOOT_SHARE * float(scale.modulus[peak]))
-    quiet = np.flatnonzero(scale.modulus[:peak] < level)
-    return int(quiet[-1]) + 1 if len(quiet) else 0

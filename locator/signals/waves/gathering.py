@@ -43,8 +43,8 @@ class WaveEvidence:
         return self.origins[0] if len(self.origins) == 1 else None
 
 
-def gather(event: Event, route: Route, records: Sequence[Record], fed: bool) -> WaveEvidence:
-    """`fed` says that the phasors show current flowing into a fault on this line."""
+def gather(event: Event, route: Route, records: Sequence[Record], by_phasors: Diagnosis) -> WaveEvidence:
+    fed = by_phasors.scope == "internal"
     if event.kind not in ("fault", "energisation"):
         return WaveEvidence()
     fast = [record for record in records if record.rate_hz >= SLOWEST_RATE_HZ and record.signals]
@@ -75,7 +75,7 @@ def gather(event: Event, route: Route, records: Sequence[Record], fed: bool) -> 
         for name in dict.fromkeys(record.station.name for record in fast)
         if name not in by_name
     ]
-    warnings += checks.velocity_warnings(route)
+    warnings += checks.velocity_warnings(route) + checks.phase_warnings(arrivals, by_phasors.fault_type)
     if waves.origin and not external:
         warnings += checks.polarity_warnings(route, waves.origin)
     velocity = _passage_velocity(route, waves.origin) if waves.origin and external else None

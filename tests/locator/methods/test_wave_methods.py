@@ -24,6 +24,9 @@ from tests.locator.wave_events import (
 )
 
 WEST, EAST = replace(CURRENTS, station="West"), replace(CURRENTS, station="East")
+WEST_RELAY = replace(RELAY, station="West")
+IMPEDANCES = {"r1_ohm_per_km": 0.06, "x1_ohm_per_km": 0.31, "r0_ohm_per_km": 0.25, "x0_ohm_per_km": 1.05}
+WITH_IMPEDANCES = PLAIN.model_copy(update={"sections": (PLAIN.sections[0].model_copy(update=IMPEDANCES),)})
 FAULT = Fault(31.4, "BG")
 BIPOLE = Recorder(rate_hz=2e5, quantities="I")
 
@@ -82,12 +85,18 @@ def test_echoes_cannot_move_a_fault_out_of_the_zone_that_many_clocks_vouch_for()
     assert (row(result, "clock_free_wave").distance_km or 0) < 33
 
 
+@pytest.mark.parametrize(
+    ("trouble", "words"),
+    [({"phase_order": "BCA"}, "on the channel taken as phase C"), ({"clock_error_us": 3 * 86400e6}, "3 days apart")],
+)
+def test_a_fast_record_is_checked_against_its_stations_relay(trouble, words):
+    assert warned(result_of(WITH_IMPEDANCES, Fault(72.5), [replace(WEST, **trouble), WEST_RELAY]), words)
+
+
 def test_one_end_with_its_relay_is_as_sharp_as_two():
-    constants = {"r1_ohm_per_km": 0.06, "x1_ohm_per_km": 0.31, "r0_ohm_per_km": 0.25, "x0_ohm_per_km": 1.05}
-    line = PLAIN.model_copy(update={"sections": (PLAIN.sections[0].model_copy(update=constants),)})
-    result = result_of(line, Fault(72.5), [WEST, replace(RELAY, station="West")])
+    result = result_of(WITH_IMPEDANCES, Fault(72.5), [WEST, WEST_RELAY])
     assert result.distance_km == pytest.approx(72.5, abs=0.15)
-    assert not warned(result, "cannot prove")
+    assert result.warnings == ()
 
 
 def test_one_ends_echoes_alone_say_that_they_cannot_prove_the_line_faulted():

@@ -71,6 +71,23 @@ def test_interference_that_all_channels_share_is_no_front():
     assert picked(EARTH_FAULT * step(1200, 2) + interference, "W").first_us == pytest.approx(1197, abs=2)
 
 
+def test_a_small_steep_burst_shortly_before_a_slow_front_is_no_front():
+    burst = 0.04 * np.sin(TIME_US) * np.exp(-(((TIME_US - 1070) / 15) ** 2))
+    clean, troubled = (picked(EARTH_FAULT * (step(1200, 3) + each), noise=5e-4) for each in (0, burst))
+    assert troubled.first_us == pytest.approx(clean.first_us, abs=0.5)
+
+
+def test_a_lone_spike_is_no_front_even_beside_a_slow_one():
+    spike = 3.0 * (TIME_US == 401)
+    clean, troubled = (picked(EARTH_FAULT * (step(1200, 4) + each)) for each in (0, spike))
+    assert troubled.first_us == pytest.approx(clean.first_us, abs=0.5)
+
+
+def test_a_front_is_timed_where_its_foot_begins():
+    foot = 0.3 * np.clip((TIME_US - 1197) / 3, 0, 1)
+    assert picked(EARTH_FAULT * (step(1200.5, 0.7) + foot), noise=1e-3).first_us == pytest.approx(1197, abs=0.4)
+
+
 def test_a_fault_that_creeps_in_leaves_its_start_in_doubt():
     creep = 0.6 * np.clip((TIME_US - 1160) / 40, 0, 1)
     sudden, creeping = (picked(EARTH_FAULT * (step(1200, 1) + each)).first.timing.sigma / 5 for each in (0, creep))
@@ -83,9 +100,9 @@ def test_the_voltage_times_a_front_whose_current_the_bus_has_rounded():
     current = np.convolve(incident, 1 - np.exp(-TIME_US[:500]))[: len(TIME_US)]
     current[6400:] = 1
     volts = dict(zip(("VA", "VB", "VC"), EARTH_FAULT * (current - step(1200, 0.6)), strict=True))
-    unrounded_us = picked(EARTH_FAULT * step(1200, 0.6)).first_us
-    assert picked(EARTH_FAULT * current).first_us - unrounded_us > 0.3
-    assert picked(EARTH_FAULT * current, more=volts).first_us == pytest.approx(unrounded_us, abs=0.2)
+    by_current_us, by_both_us = (picked(EARTH_FAULT * current, more=each).first_us for each in (None, volts))
+    # The incident wave is a hundredth of the way up at 1198.6 µs.
+    assert 1198.6 < by_both_us < by_current_us - 0.3
 
 
 def test_echoes_keep_their_delay_and_polarity_under_ringing():
