@@ -42,7 +42,8 @@ def of_recording(recording: Surveyed, survey: Survey, before: Sequence[Surveyed]
                 f"It is dated {gap.days} day{'s' * (gap.days > 1)} from {survey.label(first)}. "
                 "Unless a clock is wrong, they are of different events."
             )
-    line_hz = line and line.frequency_hz
+    # Wave recorders have no use for the frequency, and often leave it at the maker's default.
+    line_hz = line and (recording.rate_hz or 0) < SLOWEST_RATE_HZ and line.frequency_hz
     if line_hz and recording.frequency_hz and abs(line_hz - recording.frequency_hz) > FREQUENCY_SLACK_HZ:
         cautions.append(
             f"The file says {figure(recording.frequency_hz)} Hz and the line {figure(line_hz)} Hz, which will be used. "

@@ -185,3 +185,9 @@ def test_relay_records_on_a_line_without_impedances_lead_to_its_form_and_back(en
     surveyed = new_line("Surveyed", sections=[{"kind": "overhead", "length_km": 100, "x1_ohm_per_km": 0.3}])
     assert "Add the impedances" not in sheet.change(line=surveyed.pk).text
     assert "Add the impedances" not in Sheet.of_upload(engineer_client, comtrade("w", rate_hz=10**6), line).text
+
+
+@pytest.mark.parametrize(("rate_hz", "warned"), [(1000, True), (10**6, False)])
+def test_only_a_relays_frequency_casts_doubt_on_the_line(engineer_client, rate_hz, warned):
+    sheet = Sheet.of_upload(engineer_client, comtrade("a", rate_hz=rate_hz), new_line(frequency_hz=60))
+    assert ("The file says 50 Hz" in sheet.text) == warned
