@@ -163,3 +163,12 @@ def test_names_of_close_stations_are_set_a_line_apart():
     places = spread([10, 11, 12, 98, 99], 100)
     assert min(later - earlier for earlier, later in pairwise(places)) >= 16
     assert (places[0], places[-1]) == (10, 100)
+
+
+@pytest.mark.parametrize("name", ["waveforms.fast", "waveforms.slow", "wavelets.fast"])
+def test_every_lane_spans_two_ticks_and_so_has_a_scale(name):
+    figure = draw(samples.report(), name, View())
+    for axis in {curve["yaxis"] for curve in figure["data"]}:
+        lines = [curve for curve in figure["data"] if curve["yaxis"] == axis and "x0" in curve]
+        span = np.ptp(np.concatenate([numbers(curve["y"]) for curve in lines]))
+        assert 1.99 <= span / figure["layout"][axis.replace("y", "yaxis")]["dtick"] <= 5
