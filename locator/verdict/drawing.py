@@ -1,6 +1,5 @@
 """The result document, from the diagnoses and the methods' answers."""
 
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -107,15 +106,11 @@ def _located(route: Route, place: Place, location: Location, titles: Mapping[str
 
 
 def _date_warnings(records: Sequence[Record]) -> list[str]:
-    """Waves and phasors each compare their own stations' clocks, which leaves a station's fast and slow records."""
-    starts_ns = defaultdict(list)
-    for record in records:
-        if record.start_ns is not None:
-            starts_ns[record.station.name].append(record.start_ns)
+    dated = sorted((record.start_ns, record.entry.file) for record in records if record.start_ns is not None)
+    if not dated or (apart_ns := dated[-1][0] - dated[0][0]) <= WIDEST_ZONES_NS:
+        return []
     return [
-        f"The records at {name} are dated {duration(apart_ns / 1e3)} apart. Check that they are of one event."
-        for name, starts in starts_ns.items()
-        if (apart_ns := max(starts) - min(starts)) > WIDEST_ZONES_NS
+        f"{dated[0][1]} and {dated[-1][1]} are dated {duration(apart_ns / 1e3)} apart. Check that they are of one event."
     ]
 
 

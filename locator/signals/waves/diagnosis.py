@@ -40,7 +40,8 @@ def outside_chance(route: Route, origin: Origin) -> float:
     flowing = flow(route, first.arrival, last.arrival)
     if flowing == "between":
         return 0.0
-    if flowing == "through" and 2 * inside_us < (SLOWEST_SHARE - 1) * (high_us - low_us):
+    slack_us = (SLOWEST_SHARE - 1) * (high_us - low_us) / 2 + SIGMAS_95 * origin.sigma_us
+    if flowing == "through" and inside_us < slack_us:
         return 1.0
     return _beyond_end_chance(route, inside_us, origin.sigma_us)
 

@@ -14,6 +14,8 @@ from locator.signals.waves.picking import Picked
 # polarity is taken where it first reaches this share of its largest swing within this time.
 SWING_SHARE = 0.4
 SWING_US = 20.0
+# A swing of less than this many times the noise's rms has no polarity.
+SWING_NOISES = 4.0
 FRONT_US = 6.0
 FEWEST_FRONT_SAMPLES = 3
 # Two fronts are alike or opposite if the cosine of the angle between their modes passes this. Rotated phases give 0.5.
@@ -63,13 +65,15 @@ def _quantity(picked: Picked, quantity: str) -> Conductors | None:
 def _step(picked: Picked, conductors: Conductors) -> Floats:
     """The line modes' first large swing from their mean just ahead of the front."""
     span_us = max(FRONT_US, FEWEST_FRONT_SAMPLES / picked.per_us)
-    ahead = conductors.stretch(*picked.around_first(2 * span_us, -span_us / 2))
+    ahead = conductors.stretch(*picked.around_first(4 * span_us, -span_us / 2))
     during = conductors.stretch(*picked.around_first(0, max(SWING_US, span_us)))
     if not ahead.size or not during.size:
         return conductors.line_modes(np.zeros(len(conductors.roles)))
     swing = conductors.line_modes(during - ahead.mean(1, keepdims=True))
     size = modulus(swing)
-    return swing[:, np.argmax(size >= SWING_SHARE * size.max())]
+    noise = float(np.linalg.norm(conductors.line_modes(ahead).std(1)))
+    clear = size >= max(SWING_SHARE * size.max(), SWING_NOISES * noise)
+    return swing[:, np.argmax(clear)] if clear.any() else np.zeros(len(swing))
 
 
 def _cosine(one: Floats, other: Floats) -> float:

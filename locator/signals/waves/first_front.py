@@ -6,7 +6,7 @@ import numpy as np
 
 from locator.arrays import Floats
 from locator.signals.waves.modes import differential, modulus
-from locator.signals.waves.onset import from_its_foot
+from locator.signals.waves.onset import at_its_onset
 from locator.signals.waves.scales import Scale
 from locator.signals.waves.timing import Timing, time_front
 
@@ -54,7 +54,7 @@ def first_front(
         rising = np.flatnonzero(slope.modulus[start + int(above[0]) :] >= USUAL_THRESHOLD * slope.noise)
         peak = peak_from(slope.modulus, start + int(above[0]) + int(rising[0]), slope.noise) if len(rising) else peak
     timing = time_front(slope.coefficients, peak, slope, slope.noise)
-    return FirstFront(level, from_its_foot(timing, slopes, level), clarities[level])
+    return FirstFront(level, at_its_onset(timing, slopes, level), clarities[level])
 
 
 def _past_interference(slopes: list[Scale], start: int, stop: int) -> int:

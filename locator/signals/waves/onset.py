@@ -1,4 +1,4 @@
-"""Where a front with a foot really begins, and how doubtful that is."""
+"""Where a front that has a foot, or is blurred by its scale, really begins, and how doubtful that is."""
 
 from dataclasses import replace
 
@@ -20,7 +20,7 @@ LONGEST_FEET = 2.0
 FEWEST_ONSET_SAMPLES = 20
 
 
-def from_its_foot(timing: Timing, slopes: list[Scale], level: int) -> Timing:
+def at_its_onset(timing: Timing, slopes: list[Scale], level: int) -> Timing:
     """`timing` is of a front at `slopes[level]`. A clean front keeps its time."""
     scale = slopes[level]
     # A backward difference stands half a sample early.
@@ -29,8 +29,11 @@ def from_its_foot(timing: Timing, slopes: list[Scale], level: int) -> Timing:
     creep = max([foot, *(_creep_samples(coarse, timing) for coarse in slopes[level + 1 :])])
     start = max(0, timing.peak - max(2 * slopes[-1].span, FEWEST_ONSET_SAMPLES))
     signals = np.cumsum(slopes[0].coefficients[:, start : timing.peak + scale.span + 2], axis=1)
-    sooner = float(np.clip(timing.at - start - change_point(signals), 0, LONGEST_FEET * foot))
-    return replace(timing, at=timing.at - sooner, sigma=float(np.hypot(timing.sigma, creep / np.sqrt(12))))
+    onset = start + change_point(signals)
+    sooner = float(np.clip(timing.at - onset, 0, LONGEST_FEET * foot))
+    # A faint step that only a coarse scale shows is blurred ahead of itself, by up to that scale's span.
+    later = float(np.clip(onset - 1 - timing.at, 0, scale.span - 1))
+    return replace(timing, at=timing.at - sooner + later, sigma=float(np.hypot(timing.sigma, creep / np.sqrt(12))))
 
 
 def change_point(signals: Floats) -> int:
@@ -38,7 +41,7 @@ def change_point(signals: Floats) -> int:
     count = signals.shape[1]
     before = np.arange(3, count - 2)
     if not len(before):
-        return count
+        return int(count)
     early, late = _running_variance(signals)[before - 1], _running_variance(signals[:, ::-1])[count - before - 1]
     return int(before[np.argmin(before * np.log(early) + (count - before) * np.log(late))])
 

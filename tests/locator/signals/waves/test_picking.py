@@ -88,6 +88,11 @@ def test_a_front_is_timed_where_its_foot_begins():
     assert picked(EARTH_FAULT * (step(1200.5, 0.7) + foot), noise=1e-3).first_us == pytest.approx(1197, abs=0.4)
 
 
+def test_a_faint_step_with_a_ramp_behind_it_is_not_timed_early():
+    ramp = 0.1 * np.clip(TIME_US - 1202, 0, 100)
+    assert picked(EARTH_FAULT * (step(1200) + ramp), noise=0.2).first_us == pytest.approx(1200, abs=0.6)
+
+
 def test_a_fault_that_creeps_in_leaves_its_start_in_doubt():
     creep = 0.6 * np.clip((TIME_US - 1160) / 40, 0, 1)
     sudden, creeping = (picked(EARTH_FAULT * (step(1200, 1) + each)).first.timing.sigma / 5 for each in (0, creep))
