@@ -80,7 +80,6 @@ def _conclusion(
     if location.place:
         return _located(route, location.place, location, titles)
     advice = [answer.advice for answer in answers.values() if isinstance(answer, Skipped) and answer.advice]
-    advice = ["The warnings say why." if each in phasors.warnings else each for each in advice]
     if sum(place.probability for place in places) >= WORTH_LISTING:
         doubt = "The evidence allows more than one place." if len(places) > 1 else "One place fits, but not surely."
         return {"status": "ambiguous", "reason": f"{doubt} {_remedy(evidence)}", **listed}
@@ -109,9 +108,8 @@ def _date_warnings(records: Sequence[Record]) -> list[str]:
     dated = sorted((record.start_ns, record.entry.file) for record in records if record.start_ns is not None)
     if not dated or (apart_ns := dated[-1][0] - dated[0][0]) <= WIDEST_ZONES_NS:
         return []
-    return [
-        f"{dated[0][1]} and {dated[-1][1]} are dated {duration(apart_ns / 1e3)} apart. Check that they are of one event."
-    ]
+    files = f"{dated[0][1]} and {dated[-1][1]}"
+    return [f"{files} are dated {duration(apart_ns / 1e3)} apart. Check that they are of one event."]
 
 
 def _remedy(evidence: Evidence) -> str:

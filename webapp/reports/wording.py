@@ -58,7 +58,10 @@ class Words:
 
 def verdict(result: Result, line: Line) -> Words:
     """Everything that the verdict says, but for its warnings."""
-    reason, cable = sentence(result.reason or ""), _cable(result, line)
+    reason = result.reason or ""
+    for warning in result.warnings:
+        reason = reason.replace(f" {warning}", "")
+    reason, cable = sentence(reason), _cable(result, line)
     if result.status == "ambiguous" and result.candidates:
         candidates = tuple(_candidate(candidate, line) for candidate in ranked(result))
         return Words(f"{summary(result)}.", where=_elsewhere(result), cable=cable, reason=reason, candidates=candidates)

@@ -117,3 +117,9 @@ def test_an_interval_across_a_joint_names_the_other_section_too():
     result = samples.result(distance_km=90.2, interval_km=[89.7, 90.7], section="Bay")
     words = verdict(result, samples.line(towers=[]))
     assert (words.where, words.search) == ("Cable section Bay.", "The interval reaches into section Hill.")
+
+
+def test_a_reason_does_not_repeat_the_warning_that_stands_below_it():
+    warning = "Check the line."
+    result = samples.result(status="undetermined", reason=f"No place fits. {warning}", warnings=(warning,))
+    assert verdict(result, samples.line()).reason == "No place fits."
