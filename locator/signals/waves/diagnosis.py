@@ -122,7 +122,8 @@ def _passed_through(route: Route, origin: Origin, by_polarity: bool) -> Diagnosi
         )
     if by_polarity:
         reason = (
-            f"{took}, and its current has opposite signs there. It came from a fault or switching behind {entry.name}."
+            f"{took}, and its current has opposite signs there. It came from a fault or switching behind {entry.name}. "
+            "If this line's protection tripped, check that neither end's current transformers are reversed."
         )
         return Diagnosis("external", reason)
     inward = 1 if entry is first else -1

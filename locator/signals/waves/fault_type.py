@@ -8,6 +8,7 @@ import numpy as np
 from locator.arrays import Floats
 from locator.result import FaultType
 from locator.signals.waves.arrivals import Arrival
+from locator.signals.waves.direction import SWING_US
 from locator.signals.waves.picking import Picked
 
 # Long enough for the slow earth mode to arrive, and short enough for the load to follow a straight line.
@@ -32,10 +33,10 @@ def fault_type(arrivals: Sequence[Arrival]) -> FaultType | None:
 
 
 def loudest_phase(arrivals: Sequence[Arrival]) -> str | None:
-    """The phase that departs the most, if that is the same one at every station."""
+    """The phase that swings the most after the first front, if that is the same one at every station."""
     picks = [each.picked for each in arrivals if each.picked and len(each.picked.conductors.roles) == 3]
-    departures = [(picked, departure) for picked in picks if (departure := _departure(picked)) is not None]
-    phases = {picked.conductors.roles[int(np.abs(departure).argmax())][1] for picked, departure in departures}
+    swings = [np.ptp(picked.conductors.stretch(*picked.around_first(SWING_US, SWING_US)), axis=1) for picked in picks]
+    phases = {picked.conductors.roles[int(swing.argmax())][1] for picked, swing in zip(picks, swings, strict=True)}
     return phases.pop() if len(phases) == 1 else None
 
 
