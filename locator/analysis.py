@@ -77,6 +77,7 @@ class Workings(Document):
     methods: tuple[MethodWork, ...] = ()  # one for each row of the result's methods
 
     def dump(self) -> dict[str, Any]:
+        """With every default, so that an exhibit keeps its kind and a later release reads the same values."""
         return self.model_dump(mode="json")
 
 

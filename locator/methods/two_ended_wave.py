@@ -76,4 +76,5 @@ def _working(route: Route, origin: Origin, place: Place) -> Table:
         ("Doubt from lengths and velocities", f"± {SIGMAS_95 * data_us:.2f} µs"),
         ("Distance", f"{place.distance_km:.3f} km"),
     ]
-    return facts("From times to distance", rows, "τ is a wave's travel time from the line's first end.")
+    caption = "τ is a wave's travel time from the line's first end. The interval adds the section's length tolerance."
+    return facts("From times to distance", rows, caption)

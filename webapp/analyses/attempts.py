@@ -61,8 +61,7 @@ def _analyse(claimed: QuerySet[Analysis]) -> None:
     if analysis is None:
         return  # its event was deleted
     found = locator.locate(analysis.parsed_event(), StoredContents(analysis.files), show)
-    # With every default, so that an exhibit keeps its kind and a later release reads the same values.
-    result, workings = found.result.dump(), found.workings.model_dump(mode="json")
+    result, workings = found.result.dump(), found.workings.dump()
     name = traces.save(analysis.pk, found.traces)
     stored = claimed.update(
         state=State.DONE,
