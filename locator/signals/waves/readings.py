@@ -52,6 +52,7 @@ class Reading:
     lag_sigma_us: float
     stretch: float  # the share by which the line's travel time exceeds the stated one
     stretch_sigma: float
+    crowded_sigma_us: float  # of every echo's delay, where the fault is so near a station that they run together
     predictions: tuple[Prediction, ...]
 
     def predicted(self, station: str, way: Way) -> Prediction | None:
@@ -105,6 +106,12 @@ def odds_by_clocks(route: Route, readings: Sequence[Reading], lag_us: float, lag
     return odds
 
 
+def _crowded_sigma_us(predictions: Sequence[Prediction], blind_us: float) -> float:
+    """Near a station the fault's echoes run together. One that was not found may lie anywhere in the ringing."""
+    near = [each for each in predictions if each.way == "fault" and each.delay_us < CROWDED_RINGINGS * blind_us]
+    return CROWDED_SHARE * min((abs(each.delay_us) if each.found else blind_us for each in near), default=0)
+
+
 def _proneness(route: Route, tau_us: float) -> float:
     """How much likelier a fault is here than at a place drawn evenly from the line."""
     near = np.abs(route.joints_km - route.km(tau_us)).min() < PRONE_KM
@@ -125,9 +132,8 @@ def _reading(route: Route, trials: Trials, row: int, arrivals: Sequence[Arrival]
             timing_sigmas_us.append(found.sigma_us)
     tau_us = float(np.clip(mean[TAU], paths.nodes_us[0], paths.nodes_us[-1]))
     shared_us = SHARED_DOUBT * min(timing_sigmas_us)
-    crowded_us = CROWDED_RINGINGS * max(arrival.blind_us for arrival in arrivals)
-    hidden_us = [each.delay_us for each in predictions if each.way == "fault" and each.delay_us < crowded_us]
-    stray_us = STRAY_US / len(timing_sigmas_us) + CROWDED_SHARE * min(hidden_us, default=0)
+    crowded_sigma_us = _crowded_sigma_us(predictions, max(arrival.blind_us for arrival in arrivals))
+    stray_us = STRAY_US / len(timing_sigmas_us) + crowded_sigma_us
     odds = (float(np.exp(trials.log_odds[row])) / placeless) ** (TWO_END_POWER if len(arrivals) > 1 else 1)
     return Reading(
         tau_us=tau_us,
@@ -137,5 +143,6 @@ def _reading(route: Route, trials: Trials, row: int, arrivals: Sequence[Arrival]
         lag_sigma_us=float(np.hypot(sigmas[LAG], shared_us)),
         stretch=float(mean[STRETCH]),
         stretch_sigma=float(np.hypot(sigmas[STRETCH], shared_us / paths.nodes_us[-1] / 2)),
+        crowded_sigma_us=crowded_sigma_us,
         predictions=tuple(predictions),
     )

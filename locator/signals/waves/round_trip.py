@@ -1,7 +1,7 @@
 """The echo that times the way from one of two stations to the fault, chosen with the help of their clocks."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -58,5 +58,6 @@ def round_trip(
     for measures, seen_at, way in ways:
         path = best.predicted(seen_at.name, way)
         if probability >= LEAST_PROBABILITY and path and path.found:
-            return RoundTrip(measures, seen_at, path.found, probability, path.held_us)
+            echo = replace(path.found, sigma_us=max(path.found.sigma_us, best.crowded_sigma_us))
+            return RoundTrip(measures, seen_at, echo, probability, path.held_us)
     return None

@@ -208,7 +208,7 @@ def test_a_station_that_is_left_out_has_no_say():
     assert row(result, "two_ended_wave").skipped.startswith("needs fronts from two stations")
 
 
-@pytest.mark.parametrize("km", [3, 5.2, 294.2, 297])
+@pytest.mark.parametrize("km", [3, 4, 5.2, 294.2, 297])
 def test_a_fault_whose_echoes_merge_with_a_slow_first_front_stays_inside_its_interval(km):
     line = line_of((OVERHEAD, 300), tolerance=EXACT | {"velocity_percent": 5})
     stated = line_of((("overhead", 302), 300), tolerance=EXACT | {"velocity_percent": 5})
