@@ -15,7 +15,7 @@ from numpy.random import Generator
 import locator
 from benchmarks import accuracy_cases as cases
 from benchmarks.accuracy_cases import Draw, Setup, Trial, log_uniform, pick, with_fault, with_recorders, with_setup
-from locator.result import Result
+from locator.documents.result import Result
 from locator.simulation import demo_lines
 
 # A crew is misled by a place that is off by more than both of these.

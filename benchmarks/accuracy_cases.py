@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from locator.findings import SIGMAS_95
-from locator.line import Line, Section, SectionKind, SeriesCapacitor, ShuntReactor, Station
-from locator.result import FaultType, Status
-from locator.route import STATED_VELOCITY_PERCENT
+from locator.documents.line import Line, Section, SectionKind, SeriesCapacitor, ShuntReactor, Station
+from locator.documents.result import FaultType, Status
+from locator.network.place import SIGMAS_95
+from locator.network.route import STATED_VELOCITY_PERCENT
 from locator.simulation import (
     AcSource,
     Bus,

@@ -7,8 +7,8 @@ from dataclasses import replace
 from functools import partial
 
 import locator
-from locator.locating import analyse
-from locator.records import prepare
+from locator.pipeline import analyse
+from locator.recordings.preparation import prepare
 from locator.simulation import Fault, Recorder, Simulation, simulate
 
 RATE_HZ = 5e6

@@ -8,7 +8,7 @@ from statistics import median
 from urllib3 import encode_multipart_formdata
 
 import locator
-from locator.line import Line
+from locator.documents.line import Line
 from locator.simulation import Fault, Recorder, simulate
 from tests.support.deployment import Client, each_setup
 from tests.support.samples import FAULT_KM, LINE, recorded_event

@@ -18,7 +18,7 @@ def run() -> None:
     from django.core.management import call_command
 
     from lines.models import create_line
-    from locator.line import Line
+    from locator.documents.line import Line
     from tests.support.samples import LINE
     from tests.support.web import signed_in
     from webapp.accounts.models import Role, User
@@ -47,7 +47,7 @@ def run() -> None:
 
 
 def _add_events(lines: list[Any], numbers: range) -> None:
-    from locator.result import Result
+    from locator.documents.result import Result
     from webapp.analyses.models import Analysis, State
     from webapp.events.models import Event
 

@@ -9,9 +9,9 @@ from pathlib import Path
 import comtrade
 import numpy as np
 
-from locator.formats import read
-from locator.formats.disk import load_files
-from locator.recording import Numbers
+from locator.recordings.formats import read
+from locator.recordings.formats.disk import load_files
+from locator.recordings.recording import Numbers
 
 Reader = Callable[[Path], list[Numbers]]
 RATE_HZ = 1_000_000

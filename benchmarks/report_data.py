@@ -14,8 +14,8 @@ from django.core.management import call_command
 from django.db import connection
 
 import locator
-from locator.analysis import Analysis
-from locator.event import Event
+from locator.documents.analysis import Analysis
+from locator.documents.event import Event
 from locator.simulation.demos import DEMOS
 
 if TYPE_CHECKING:
@@ -85,9 +85,9 @@ def _lengthened(found: Analysis, samples: int) -> Analysis:
 
 def _shared(event: Event, found: Analysis) -> str:
     """Stores an analysis as the worker does, and gives a share link's path."""
+    from webapp.analyses import traces
     from webapp.analyses.models import State
     from webapp.events.models import Event as EventRow
-    from webapp.reports import traces
 
     row = EventRow.objects.create()
     analysis = row.analyses.create(

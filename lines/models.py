@@ -6,8 +6,8 @@ from django.db import models, transaction
 from django.urls import reverse
 from django.utils import timezone
 
-from locator.errors import InputError
-from locator.line import Line as LineDocument
+from locator.documents import InputError
+from locator.documents import Line as LineDocument
 
 
 class Line(models.Model):

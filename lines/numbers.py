@@ -4,8 +4,8 @@ from typing import Any
 
 from django import forms
 
-from lines.figures import figure
-from locator.formats.text import number_or_none
+from lines.number_format import figure
+from locator.recordings import number_or_none
 
 
 class DecimalField(forms.FloatField):

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from lines import units
 from lines.editing.entries import Entries, entries_of
 from lines.editing.forms import SYSTEMS
-from lines.figures import figure
-from locator.line import Line, Section
-from locator.route import STATED_VELOCITY_PERCENT, Route
+from lines.number_format import figure
+from locator.documents import Line, Section
+from locator.network import STATED_VELOCITY_PERCENT, Route
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 
-from lines.figures import figure, kilometres
+from lines.number_format import figure, kilometres
 from lines.typical import construction_of
-from locator.line import END_SLACK_KM, LIGHT_KM_PER_MS, Line, Section, SectionKind, Tower
+from locator.documents import END_SLACK_KM, LIGHT_KM_PER_MS, Line, Section, SectionKind, Tower
 
 GRID_FREQUENCIES_HZ = (16.7, 25.0, 50.0, 60.0)
 HIGHEST_KV = 1200.0

@@ -3,8 +3,7 @@
 from dataclasses import dataclass
 from itertools import pairwise
 
-from locator.line import Line, Tower
-from locator.result import Interval
+from locator.documents import Interval, Line, Tower
 
 
 @dataclass(frozen=True)

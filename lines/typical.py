@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from locator.line import Section, SectionKind
+from locator.documents import Section, SectionKind
 
 # Lines of one construction differ this much, and earth and sheath returns differ more.
 TYPICAL_TOLERANCE = {"impedance_percent": 20.0, "zero_sequence_percent": 50.0}

@@ -5,7 +5,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from locator.line import LIGHT_KM_PER_MS, Section
+from locator.documents import LIGHT_KM_PER_MS, Section
 
 KM_PER_UNIT = {"km": 1.0, "mi": 1.609344, "m": 0.001, "ft": 0.0003048}
 NF_PER_UNIT = {"nf": 1.0, "uf": 1000.0}

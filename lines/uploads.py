@@ -7,10 +7,9 @@ from django.core.files.uploadedfile import UploadedFile
 
 from lines.models import Line
 from lines.tables.towers import read_towers
-from locator.documents import load_line
-from locator.errors import InputError
-from locator.formats.encoding import decode, wide_encoding
-from locator.line import Line as LineDocument
+from locator.documents import InputError
+from locator.documents import Line as LineDocument
+from locator.recordings import decode, load_line, wide_encoding
 
 # A line with the most towers takes a third of this, even in UTF-16.
 LARGEST_FILE_MB = 16

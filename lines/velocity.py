@@ -1,10 +1,9 @@
 """Save a velocity that an event measured to its line."""
 
 from lines.models import Line, StaleRevisionError, update_line
-from locator.errors import InputError
-from locator.line import Line as LineDocument
-from locator.result import MeasuredVelocity
-from locator.route import STATED_VELOCITY_PERCENT
+from locator.documents import InputError, MeasuredVelocity
+from locator.documents import Line as LineDocument
+from locator.network import STATED_VELOCITY_PERCENT
 
 # A thousandth of a km/ms is a metre in 300 km.
 VELOCITY_DECIMALS = 3

@@ -4,24 +4,24 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from locator.analysis import Analysis
-    from locator.documents import load_event
-    from locator.errors import InputError
-    from locator.event import Event
-    from locator.line import Line
-    from locator.locating import locate
-    from locator.result import Result
+    from locator.documents.analysis import Analysis
+    from locator.documents.errors import InputError
+    from locator.documents.event import Event
+    from locator.documents.line import Line
+    from locator.documents.result import Result
+    from locator.pipeline import locate
+    from locator.recordings.loading import load_event
 
 __all__ = ["Analysis", "Event", "InputError", "Line", "Result", "load_event", "locate"]
 
 _MODULES = {
-    "Analysis": "analysis",
-    "Event": "event",
-    "InputError": "errors",
-    "Line": "line",
-    "Result": "result",
-    "load_event": "documents",
-    "locate": "locating",
+    "Analysis": "documents.analysis",
+    "Event": "documents.event",
+    "InputError": "documents.errors",
+    "Line": "documents.line",
+    "Result": "documents.result",
+    "load_event": "recordings.loading",
+    "locate": "pipeline",
 }
 
 

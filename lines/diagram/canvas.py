@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from xml.etree.ElementTree import Element, SubElement, tostring
 
-from locator.line import END_SLACK_KM
+from locator.documents import END_SLACK_KM
 
 # Keeps the symbols at the line's ends inside the drawing.
 MARGIN_PX = 10.0

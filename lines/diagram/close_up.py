@@ -6,9 +6,9 @@ from collections.abc import Iterable, Sequence
 from lines.diagram.drawing import GAP_PX, Label, bare_joints_km, level, station_labels
 from lines.diagram.labels import shorten
 from lines.diagram.marks import Mark
-from lines.figures import kilometres
+from lines.number_format import kilometres
 from lines.towers import around
-from locator.line import END_SLACK_KM, Line, Tower
+from locator.documents import END_SLACK_KM, Line, Tower
 
 Stretch = tuple[float, float]
 

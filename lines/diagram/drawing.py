@@ -9,9 +9,9 @@ from xml.etree.ElementTree import SubElement
 from lines.diagram.canvas import MARGIN_PX, SYMBOLS, Canvas
 from lines.diagram.labels import shorten, spread, text_px
 from lines.diagram.marks import Mark
-from lines.figures import kilometres
-from locator.line import END_SLACK_KM, Line, Tower
-from locator.route import Route
+from lines.number_format import kilometres
+from locator.documents import END_SLACK_KM, Line, Tower
+from locator.network import Route
 
 # The least width of each drawing. static/lines/diagram.css shows the widest that fits.
 WIDTHS_PX = {"narrow": 290, "medium": 620, "wide": 1000}

@@ -6,22 +6,12 @@ from itertools import accumulate
 from typing import Any
 
 from lines.editing.entries import Entries
-from lines.editing.forms import (
-    NOUNS,
-    PLACED_FORMS,
-    LineForm,
-    PlacedForm,
-    SectionForm,
-    StationForm,
-    ToleranceForm,
-)
+from lines.editing.forms import NOUNS, PLACED_FORMS, LineForm, PlacedForm, SectionForm, StationForm, ToleranceForm
 from lines.editing.part_form import PartForm
-from lines.figures import kilometres
+from lines.number_format import kilometres
 from lines.plausibility import Doubt, doubts
 from lines.units import Scale
-from locator.document import Document
-from locator.errors import InputError
-from locator.line import END_SLACK_KM, Line, Section, Tower
+from locator.documents import END_SLACK_KM, Document, InputError, Line, Section, Tower
 
 MOST_ROWS = {
     part: next(rule.max_length for rule in Line.model_fields[part].metadata if hasattr(rule, "max_length"))

@@ -7,10 +7,9 @@ from itertools import accumulate
 
 from lines import units
 from lines.editing.forms import NOUNS, PLACED_FORMS, station_places
-from lines.figures import figure
-from locator.document import Document
-from locator.formats.text import parse_number
-from locator.line import Line, Section, Station
+from lines.number_format import figure
+from locator.documents import Document, Line, Section, Station
+from locator.recordings import parse_number
 
 Row = dict[str, str]
 # Rows by list. "line" and "tolerance" have one row each.

@@ -7,11 +7,11 @@ from django import forms
 
 from lines import units
 from lines.editing.part_form import PartForm, choice, name_field, number
-from lines.figures import figure, kilometres
+from lines.number_format import figure, kilometres
 from lines.plausibility import unit_of
-from locator import line as documents
-from locator.document import Document
-from locator.route import STATED_VELOCITY_PERCENT, USUAL_VELOCITY_KM_PER_MS, USUAL_VELOCITY_PERCENT
+from locator import documents
+from locator.documents import Document
+from locator.network import STATED_VELOCITY_PERCENT, USUAL_VELOCITY_KM_PER_MS, USUAL_VELOCITY_PERCENT
 
 SYSTEMS = {"ac3": "Three-phase AC", "dc": "DC", "ac1": "Dead cable under test"}
 USUAL_TOLERANCE = documents.Tolerance()

@@ -8,8 +8,7 @@ from lines.editing.editor import MOST_ROWS, Editor
 from lines.editing.entries import SAME_NUMBER, Entries, Row, as_posted, same_text
 from lines.editing.forms import NOUNS, station_places
 from lines.editing.part_form import PartForm
-from locator.document import Document
-from locator.line import Line
+from locator.documents import Document, Line
 
 
 @dataclass(frozen=True)

@@ -9,11 +9,11 @@ from django import forms
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
-from lines.figures import figure
+from lines.number_format import figure
 from lines.numbers import DecimalField
 from lines.plausibility import unit_of
 from lines.units import Scale
-from locator.document import Document
+from locator.documents import Document
 
 Part = TypeVar("Part", bound=Document)
 BOUNDS = {"gt": "more than", "ge": "at least", "le": "at most"}

@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
 
-from locator.errors import InputError
-from locator.formats.text import table_rows
+from locator.documents import InputError
+from locator.recordings import table_rows
 
 # A title or a few remarks may stand above the headings.
 MOST_ROWS_ABOVE = 20

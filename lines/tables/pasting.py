@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from lines.editing.entries import Row
-from lines.figures import figure
+from lines.number_format import figure
 from lines.tables.columns import (
     Column,
     Table,
@@ -17,8 +17,8 @@ from lines.tables.columns import (
     words,
 )
 from lines.units import KM_PER_UNIT, SHOWN_DIGITS
-from locator.errors import InputError
-from locator.formats.text import number_or_none
+from locator.documents import InputError
+from locator.recordings import number_or_none
 
 MOST_ROWS = 200
 KINDS = {

@@ -5,21 +5,11 @@ import io
 import re
 from collections.abc import Mapping, Sequence
 
-from lines.figures import figure, kilometres
-from lines.tables.columns import (
-    Column,
-    Table,
-    cells_by_name,
-    in_order,
-    length_unit,
-    read_table,
-    split_unit,
-    words,
-)
+from lines.number_format import figure, kilometres
+from lines.tables.columns import Column, Table, cells_by_name, in_order, length_unit, read_table, split_unit, words
 from lines.units import Scale
-from locator.errors import InputError
-from locator.formats.text import number_or_none
-from locator.line import END_SLACK_KM, Line, Tower
+from locator.documents import END_SLACK_KM, InputError, Line, Tower
+from locator.recordings import number_or_none
 
 MOST_TOWERS = 20_000
 LONGEST_NAME = 200

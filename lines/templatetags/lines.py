@@ -7,8 +7,8 @@ from typing import Any
 from django import template
 from django.utils.safestring import mark_safe
 
-from lines import diagram, figures
-from locator.line import Line
+from lines import diagram, number_format
+from locator.documents import Line
 
 register = template.Library()
 
@@ -33,4 +33,4 @@ def _at_each_width(draw: Callable[[float], str]) -> dict[str, str]:
 
 @register.filter
 def figure(value: float | None, digits: int = 6) -> str:
-    return "–" if value is None else figures.figure(value, digits)
+    return "–" if value is None else number_format.figure(value, digits)

@@ -12,7 +12,7 @@ from django.views.decorators.http import require_GET, require_http_methods
 from lines.models import Line, delete_line
 from lines.overview import Overview
 from lines.plausibility import doubts
-from locator.errors import InputError
+from locator.documents import InputError
 
 LINES_PER_PAGE = 25
 TOWERS_PER_PAGE = 50

@@ -11,7 +11,7 @@ from django.utils.http import url_has_allowed_host_and_scheme
 
 from lines.editing.entries import Entries
 from lines.models import Line, create_line
-from locator.line import Line as LineDocument
+from locator.documents import Line as LineDocument
 
 # The same line sent again within this time is a double click or the back button, not a second line.
 REPEAT_TIME = timedelta(minutes=1)

@@ -18,8 +18,8 @@ from lines.overview import Overview
 from lines.tables.pasting import pasted_sections, pasted_stations
 from lines.typical import CONSTRUCTIONS
 from lines.views.creating import create_and_go_on, next_url
-from locator.errors import InputError
-from locator.line import Line as LineDocument
+from locator.documents import InputError
+from locator.documents import Line as LineDocument
 
 COPY_SUFFIX = " (copy)"
 

@@ -10,12 +10,12 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.http import content_disposition_header
 from django.views.decorators.http import require_GET, require_http_methods
 
-from lines.figures import kilometres
 from lines.models import Line, StaleRevisionError, update_line
+from lines.number_format import kilometres
 from lines.tables.towers import towers_csv
 from lines.uploads import LineFileForm, TowersForm
 from lines.views.creating import create_and_go_on, next_url
-from locator.line import Line as LineDocument
+from locator.documents import Line as LineDocument
 
 
 @require_http_methods(["GET", "POST"])

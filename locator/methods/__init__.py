@@ -3,8 +3,8 @@
 from importlib import import_module
 from typing import Protocol, cast
 
-from locator.evidence import Evidence
-from locator.findings import Estimate, Skipped
+from locator.evidence.bundle import Evidence
+from locator.evidence.estimate import Estimate, Skipped
 
 
 class Method(Protocol):

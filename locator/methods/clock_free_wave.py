@@ -12,12 +12,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from locator.evidence import Evidence
-from locator.findings import Estimate, Place, Skipped
-from locator.methods.wave_exhibits import doubt_notes, echo_chart, readings_table
-from locator.methods.wave_needs import echo_places, lacking_fronts
-from locator.signals.waves.origin import FITTING_SIGMAS, outermost_lag_us
-from locator.signals.waves.readings import Reading
+from locator.evidence.bundle import Evidence
+from locator.evidence.estimate import Estimate, Skipped
+from locator.evidence.waves.echo_places import Reading
+from locator.evidence.waves.origin import FITTING_SIGMAS, outermost_lag_us
+from locator.methods.common.wave_exhibits import doubt_notes, echo_chart, readings_table
+from locator.methods.common.wave_needs import echo_places, lacking_fronts
+from locator.network.place import Place
 
 TITLE = "Clock-free travelling wave"
 LEAST_PROBABILITY = 0.2

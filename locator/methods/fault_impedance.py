@@ -15,14 +15,16 @@ from functools import partial
 import numpy as np
 
 from locator.arrays import Complexes, Floats
-from locator.evidence import Evidence
-from locator.exhibits import Chart, Guide, Series, Table, points
-from locator.findings import SIGMAS_95, Estimate, Place, Skipped
-from locator.network.doubts import Deviates, vary
-from locator.signals.phasors import figures, limits
-from locator.signals.phasors.fault_type import SINGLES, loop_name, loop_weights, resistance_ohm
-from locator.signals.phasors.roots import roots_km, scatter_km
-from locator.signals.phasors.span import Span, turn_onto
+from locator.documents.exhibits import Chart, Guide, Series, Table, points
+from locator.evidence.bundle import Evidence
+from locator.evidence.estimate import Estimate, Skipped
+from locator.evidence.phasors import intervals
+from locator.evidence.phasors.fault_type import SINGLES, loop_name, loop_weights, resistance_ohm
+from locator.evidence.phasors.roots import roots_km, scatter_km
+from locator.evidence.phasors.span import Span, turn_onto
+from locator.methods.common import phasor_exhibits
+from locator.network.place import SIGMAS_95, Place
+from locator.network.tolerances import Deviates, vary
 
 TITLE = "Fault impedance"
 
@@ -57,7 +59,7 @@ def estimate(evidence: Evidence) -> Estimate | Skipped:
     assert fault_type is not None
     span, earth = explanation.span, fault_type in SINGLES
     bounds_km = span.first.km, span.second.km
-    if lacking := limits.lacking_data(span.line, span.chain, *bounds_km, earth=earth):
+    if lacking := intervals.lacking_data(span.line, span.chain, *bounds_km, earth=earth):
         return lacking
     if span.doubts.capacitors:
         return Skipped("cannot carry phasors through a series capacitor, whose impedance in a fault is unknown")
@@ -66,17 +68,17 @@ def estimate(evidence: Evidence) -> Estimate | Skipped:
     if root is None:
         return Skipped("finds no place at which the fault is a resistance", exhibits=(_fractions(span, loop, None),))
     windows_km = [other.km if (other := _root(window, loop)) else None for window in span.windows()]
-    spread_km = limits.spread_km(root.km, windows_km, span.length_km)
+    spread_km = intervals.spread_km(root.km, windows_km, span.length_km)
     own_km = SIGMAS_95 * span.length_km * np.hypot(OWN_ERROR, REAL_FAULT_ERROR * span.doubts.skew)
-    others_km = np.linalg.norm([own_km, spread_km, limits.tap_km(span.line, *bounds_km)])
+    others_km = np.linalg.norm([own_km, spread_km, intervals.tap_km(span.line, *bounds_km)])
     scatter = scatter_km(lambda deviates, km: _varied_ohm(span, loop, deviates, km).imag, root.km, span.length_km)
     profiles = evidence.earlier.get("two_ended_phasor")
     least_km = LEAST_WIDTH_RATIO * profiles.place.half_width_km if profiles else 0.0
     half_km = np.maximum(np.hypot(np.sqrt(max(explanation.match.misfit, 1)) * np.array(scatter), others_km), least_km)
     # A root is at least as far off as the place where the voltages from both ends really meet.
     half_km = np.maximum(half_km, (root.km - explanation.match.km) * np.array([1, -1]) + least_km / 2)
-    found = limits.place(root.km, float(half_km[0]), float(half_km[1]), bounds_km)
-    if found is None or limits.says_nothing(found, span.length_km):
+    found = intervals.place(root.km, float(half_km[0]), float(half_km[1]), bounds_km)
+    if found is None or intervals.says_nothing(found, span.length_km):
         why = "finds its root outside the line" if found is None else "finds that Im Z hardly changes along the line"
         return Skipped(why, exhibits=(_fractions(span, loop, None),))
     first, second = (state[0] for state in span.carried(span.first.during, span.second.during, [root.km]))
@@ -89,11 +91,11 @@ def estimate(evidence: Evidence) -> Estimate | Skipped:
         fault_resistance_ohm=ohm,
         set_by_user=any(end.set_by_user for end in span.ends),
         notes=(f"The loop is {loop_name(fault_type)}, and the fault's resistance is {ohm:.3g} Ω.",),
-        warnings=tuple(limits.plant_warnings(span.line, span.ends, earth=earth)),
+        warnings=tuple(intervals.plant_warnings(span.line, span.ends, earth=earth)),
         exhibits=(
             _fractions(span, loop, root),
             _reactance_curve(span, loop, found),
-            *(figures.phasor_diagram(span.line, end) for end in span.ends),
+            *(phasor_exhibits.phasor_diagram(span.line, end) for end in span.ends),
         ),
     )
 
@@ -182,14 +184,14 @@ def _fractions(span: Span, loop: Complexes, root: Root | None) -> Table:
 
 
 def _reactance_curve(span: Span, loop: Complexes, found: Place) -> Chart:
-    km = np.union1d(np.linspace(span.first.km, span.second.km, figures.CURVE_POINTS), [found.distance_km])
+    km = np.union1d(np.linspace(span.first.km, span.second.km, phasor_exhibits.CURVE_POINTS), [found.distance_km])
     ohm = _loop_ohm(*span.carried(span.first.during, span.second.during, km), loop)
     return Chart(
         title="Im Z along the line",
         caption="The impedance that a fault would need at each place. A real one has no reactance."
-        + figures.joints_note(span.line),
-        x_title=figures.distance_title(span.line),
+        + phasor_exhibits.joints_note(span.line),
+        x_title=phasor_exhibits.distance_title(span.line),
         y_title="Im Z of the faulted loop (Ω)",
         series=(Series(name="Im Z", x=points(km), y=points(ohm.imag)),),
-        guides=(Guide(axis="y", at=0), *figures.place_guides(span.line, found)),
+        guides=(Guide(axis="y", at=0), *phasor_exhibits.place_guides(span.line, found)),
     )

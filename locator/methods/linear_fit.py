@@ -13,13 +13,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from locator.arrays import Floats
-from locator.evidence import Evidence
-from locator.exhibits import Chart, Guide, Series, Table, points
-from locator.findings import Estimate, Skipped
-from locator.methods.wave_needs import timed_origin
-from locator.route import USUAL_VELOCITY_KM_PER_MS, Route
-from locator.signals.waves.diagnosis import origin_chance
-from locator.signals.waves.origin import Origin
+from locator.documents.exhibits import Chart, Guide, Series, Table, points
+from locator.evidence.bundle import Evidence
+from locator.evidence.estimate import Estimate, Skipped
+from locator.evidence.waves.diagnosis import origin_chance
+from locator.evidence.waves.origin import Origin
+from locator.methods.common.wave_needs import timed_origin
+from locator.network.route import USUAL_VELOCITY_KM_PER_MS, Route
 
 TITLE = "Linear fit"
 NUDGE_US = 1e-3

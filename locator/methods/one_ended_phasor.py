@@ -11,14 +11,16 @@ Takagi's method, with the far end's share of the fault current turned by the lik
 
 import numpy as np
 
-from locator.evidence import Evidence
-from locator.exhibits import Chart, Guide, Series, points
-from locator.findings import Estimate, Place, Skipped
-from locator.signals.phasors import figures, limits
-from locator.signals.phasors.fault_type import loop_name
-from locator.signals.phasors.one_ended import bounded, narrowest, warnings_of
-from locator.signals.phasors.reach import Reach, Sight
-from locator.signals.phasors.roots import as_stated
+from locator.documents.exhibits import Chart, Guide, Series, points
+from locator.evidence.bundle import Evidence
+from locator.evidence.estimate import Estimate, Skipped
+from locator.evidence.phasors import intervals
+from locator.evidence.phasors.fault_type import loop_name
+from locator.evidence.phasors.loop_impedance import Reach, Sight
+from locator.evidence.phasors.roots import as_stated
+from locator.methods.common import phasor_exhibits
+from locator.methods.common.one_ended import bounded, narrowest, warnings_of
+from locator.network.place import Place
 
 TITLE = "One-ended phasors"
 
@@ -29,7 +31,7 @@ def estimate(evidence: Evidence) -> Estimate | Skipped:
 
 def _from_station(sight: Sight, reach: Reach) -> Estimate | Skipped:
     windows_km = [window.root_km() for window in sight.windows()]
-    spread_km = limits.spread_km(reach.root_km, windows_km, sight.ahead_km)
+    spread_km = intervals.spread_km(reach.root_km, windows_km, sight.ahead_km)
     found = bounded(sight, reach, spread_km)
     if isinstance(found, Skipped):
         return found
@@ -42,23 +44,23 @@ def _from_station(sight: Sight, reach: Reach) -> Estimate | Skipped:
         warnings=tuple(warnings_of(sight, found)),
         exhibits=(
             _reactance_curve(sight, found),
-            figures.phasor_diagram(sight.line, sight.terminal),
-            *figures.windows_table(sight.terminal, reach.root_km, windows_km),
+            phasor_exhibits.phasor_diagram(sight.line, sight.terminal),
+            *phasor_exhibits.windows_table(sight.terminal, reach.root_km, windows_km),
         ),
     )
 
 
 def _reactance_curve(sight: Sight, found: Place) -> Chart:
-    km = np.linspace(*sight.bounds_km, figures.CURVE_POINTS)
+    km = np.linspace(*sight.bounds_km, phasor_exhibits.CURVE_POINTS)
     return Chart(
         title=f"Reactance left in the loop, as {sight.terminal.name} sees it",
         caption=(
             "The loop's voltage over the fault's current, for a fault at each place. A real one has no reactance. "
             "The answer weighs every place that the errors allow, so it may lie beside the crossing."
-            + figures.joints_note(sight.line)
+            + phasor_exhibits.joints_note(sight.line)
         ),
-        x_title=figures.distance_title(sight.line),
+        x_title=phasor_exhibits.distance_title(sight.line),
         y_title="Im(U/I) (Ω)",
         series=(Series(name="Reactance", x=points(km), y=points(sight.fault_ohm(as_stated(), km)[0].imag)),),
-        guides=(Guide(axis="y", at=0), *figures.place_guides(sight.line, found)),
+        guides=(Guide(axis="y", at=0), *phasor_exhibits.place_guides(sight.line, found)),
     )

@@ -10,14 +10,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from locator.evidence import Evidence
-from locator.findings import Estimate, Place, Skipped
-from locator.methods.wave_exhibits import doubt_notes, echo_chart, readings_table
-from locator.methods.wave_needs import echo_places, lacking_fronts
-from locator.signals.waves.arrivals import Arrival
-from locator.signals.waves.diagnosis import SURE
-from locator.signals.waves.readings import Reading, read_echoes
-from locator.verdict.weighing import likelihood, voices
+from locator.evidence.bundle import Evidence
+from locator.evidence.estimate import Estimate, Skipped
+from locator.evidence.likelihood import likelihood, voices
+from locator.evidence.waves.arrivals import Arrival
+from locator.evidence.waves.diagnosis import SURE
+from locator.evidence.waves.echo_places import Reading, read_echoes
+from locator.methods.common.wave_exhibits import doubt_notes, echo_chart, readings_table
+from locator.methods.common.wave_needs import echo_places, lacking_fronts
+from locator.network.place import Place
 
 TITLE = "One-ended travelling wave"
 LEAST_PROBABILITY = 0.2

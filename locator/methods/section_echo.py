@@ -13,16 +13,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from locator.evidence import Evidence
-from locator.exhibits import Table
-from locator.findings import Estimate, Skipped
-from locator.methods.wave_exhibits import facts, hold_rows
-from locator.methods.wave_needs import timed_origin
-from locator.route import Route
-from locator.signals.waves.clocks import Stamp
-from locator.signals.waves.origin import Origin, between
-from locator.signals.waves.readings import read_echoes
-from locator.signals.waves.round_trip import RoundTrip, round_trip
+from locator.documents.exhibits import Table
+from locator.evidence.bundle import Evidence
+from locator.evidence.estimate import Estimate, Skipped
+from locator.evidence.waves.clock_alignment import Stamp
+from locator.evidence.waves.echo_places import read_echoes
+from locator.evidence.waves.origin import Origin, between
+from locator.methods.common.round_trip import RoundTrip, round_trip
+from locator.methods.common.wave_exhibits import facts, hold_rows
+from locator.methods.common.wave_needs import timed_origin
+from locator.network.route import Route
 
 TITLE = "Section and echo"
 # The clocks need only point near the echo, so they are allowed this much more doubt than stated.

@@ -13,15 +13,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from locator.arrays import Complexes, Floats
-from locator.evidence import Evidence
-from locator.exhibits import MOST_POINTS, Chart, Series, points
-from locator.findings import SIGMAS_95, Estimate, Skipped
+from locator.documents.exhibits import MOST_POINTS, Chart, Series, points
+from locator.evidence.bundle import Evidence
+from locator.evidence.estimate import Estimate, Skipped
+from locator.evidence.phasors import intervals
+from locator.evidence.phasors.fault_type import loop_weights
+from locator.evidence.phasors.loop_impedance import Reach, Sight
+from locator.measurement.phasors.terminal import Source
+from locator.methods.common import phasor_exhibits
+from locator.methods.common.one_ended import bounded, narrowest, warnings_of
+from locator.network.place import SIGMAS_95
 from locator.network.sequences import CLARKE
-from locator.signals.phasors import figures, limits
-from locator.signals.phasors.fault_type import loop_weights
-from locator.signals.phasors.one_ended import bounded, narrowest, warnings_of
-from locator.signals.phasors.reach import Reach, Sight
-from locator.signals.phasors.terminal import Source
 
 TITLE = "Time-domain fit"
 
@@ -52,7 +54,7 @@ def _from_station(sight: Sight, reach: Reach) -> Estimate | Skipped:
     correction_km = reach.root_km - _fit(sight, source, _sinusoids(terminal.during, source), load, source.during).km
     whole, *parts = (_fit(sight, source, source.waveform.values, load, span) for span in (source.during, *source.parts))
     km, windows_km = whole.km + correction_km, [part.km + correction_km for part in parts]
-    spread_km = float(np.hypot(limits.spread_km(km, windows_km, sight.ahead_km), SIGMAS_95 * whole.sigma_km))
+    spread_km = float(np.hypot(intervals.spread_km(km, windows_km, sight.ahead_km), SIGMAS_95 * whole.sigma_km))
     # The fit measures its own noise, but a restored current or a ringing transformer errs in ways that it cannot see.
     unseen = terminal.saturated or terminal.station.voltage_transformer == "capacitive"
     quiet = sight if unseen else replace(sight, terminal=replace(terminal, during_noise=np.zeros((2, 3))))
@@ -70,7 +72,7 @@ def _from_station(sight: Sight, reach: Reach) -> Estimate | Skipped:
             f"From {terminal.name}. The capacitance and the far end's current move it {abs(correction_km):.2f} km.",
         ),
         warnings=tuple(warnings_of(sight, found)),
-        exhibits=(_voltages(sight, source, whole), *figures.windows_table(terminal, km, windows_km)),
+        exhibits=(_voltages(sight, source, whole), *phasor_exhibits.windows_table(terminal, km, windows_km)),
     )
 
 

@@ -13,16 +13,18 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from locator.evidence import Evidence
-from locator.exhibits import Chart, Series, points
-from locator.findings import SIGMAS_95, Estimate, Place, Skipped
-from locator.network.doubts import Doubts
+from locator.documents.exhibits import Chart, Series, points
+from locator.evidence.bundle import Evidence
+from locator.evidence.estimate import Estimate, Skipped
+from locator.evidence.phasors import intervals
+from locator.evidence.phasors.fault_type import resistance_ohm
+from locator.evidence.phasors.loop_impedance import Sight
+from locator.evidence.phasors.mistake_search import Explanation
+from locator.evidence.phasors.voltage_profiles import refine
+from locator.methods.common import phasor_exhibits
+from locator.network.place import SIGMAS_95, Place
 from locator.network.sequences import line_modes
-from locator.signals.phasors import figures, limits
-from locator.signals.phasors.explaining import Explanation
-from locator.signals.phasors.fault_type import resistance_ohm
-from locator.signals.phasors.matching import refine
-from locator.signals.phasors.reach import Sight
+from locator.network.tolerances import Doubts
 
 TITLE = "Two-ended phasors"
 
@@ -41,20 +43,20 @@ def estimate(evidence: Evidence) -> Estimate | Skipped:
         return explanation
     span, match = explanation.span, explanation.match
     bounds_km = span.first.km, span.second.km
-    if lacking := limits.lacking_data(span.line, span.chain, *bounds_km, earth=False):
+    if lacking := intervals.lacking_data(span.line, span.chain, *bounds_km, earth=False):
         return lacking
     windows_km = [refine(window, match.km, match.clock_rad, match.errors).km for window in span.windows()]
-    spread_km = limits.spread_km(match.km, windows_km, span.length_km)
+    spread_km = intervals.spread_km(match.km, windows_km, span.length_km)
     below_km, above_km = _half_widths_km(explanation, spread_km)
     for edge_km in _dissent_km(evidence.phasors.sights, match.km):
         below_km, above_km = max(below_km, match.km - edge_km), max(above_km, edge_km - match.km)
-    found = limits.place(match.km, below_km, above_km, bounds_km)
+    found = intervals.place(match.km, below_km, above_km, bounds_km)
     if found is None:
         return Skipped(
             f"finds that the voltage profiles do not meet between {span.names}",
             "Check the line's impedances and the instrument transformers' ratios.",
         )
-    if limits.says_nothing(found, span.length_km):
+    if intervals.says_nothing(found, span.length_km):
         return Skipped(
             "finds that the fault changes the voltages too little to be placed, within the transformers' errors",
             "Add wave records, or records that begin before the fault.",
@@ -70,8 +72,8 @@ def estimate(evidence: Evidence) -> Estimate | Skipped:
             f"From {span.names}, which need no common clock.",
             f"The phasors fit the line with χ² = {match.chi_squared:.1f} for {match.freedom} degrees of freedom.",
         ),
-        warnings=tuple(limits.plant_warnings(span.line, span.ends, earth=False)),
-        exhibits=(_profiles(explanation, found), *figures.windows_table(span.first, match.km, windows_km)),
+        warnings=tuple(intervals.plant_warnings(span.line, span.ends, earth=False)),
+        exhibits=(_profiles(explanation, found), *phasor_exhibits.windows_table(span.first, match.km, windows_km)),
     )
 
 
@@ -80,7 +82,7 @@ def _half_widths_km(explanation: Explanation, spread_km: float) -> tuple[float, 
     span, match = explanation.span, explanation.match
     own_km = span.length_km * np.hypot(OWN_ERROR, UNEVEN_SHARE * Doubts.of(span.line).impedance)
     fitted_km = SIGMAS_95 * np.hypot(match.sigma_km * np.sqrt(max(match.misfit, 1)), own_km)
-    half_km = float(np.linalg.norm([fitted_km, spread_km, limits.tap_km(span.line, span.first.km, span.second.km)]))
+    half_km = float(np.linalg.norm([fitted_km, spread_km, intervals.tap_km(span.line, span.first.km, span.second.km)]))
     # The error is one of impedance, so it reaches further into a section that has less of it.
     ohm = np.concatenate([[0], np.cumsum(np.diff(span.chain.joints_km) * np.abs(span.chain.z[0, :, 0]))])
     km = float(np.clip(match.km, 0, span.chain.length_km))
@@ -105,7 +107,7 @@ def _dissent_km(sights: tuple[Sight, ...] | Skipped, km: float) -> Iterator[floa
 
 def _profiles(explanation: Explanation, found: Place) -> Chart:
     span = explanation.span
-    km = np.linspace(span.first.km, span.second.km, figures.CURVE_POINTS)
+    km = np.linspace(span.first.km, span.second.km, phasor_exhibits.CURVE_POINTS)
     induced = span.has_prefault
     first, second = (end.change if induced else end.during for end in span.ends)
     states = span.carried(first, second, km)
@@ -116,13 +118,13 @@ def _profiles(explanation: Explanation, found: Place) -> Chart:
             f"The {'voltage that the fault induces' if induced else 'voltage'} along the stated line, as each station "
             "gives it, in the positive and negative sequences together. Each profile is true as far as the fault. "
             "The answer also weighs the angles and the errors, so it may lie beside the crossing."
-            + figures.joints_note(span.line)
+            + phasor_exhibits.joints_note(span.line)
         ),
-        x_title=figures.distance_title(span.line),
+        x_title=phasor_exhibits.distance_title(span.line),
         y_title=f"{'Fault-induced voltage' if induced else 'Voltage'} (kV)",
         series=(
             Series(name=f"From {span.first.name}", x=points(km), y=points(kilovolts[0]), tone="first"),
             Series(name=f"From {span.second.name}", x=points(km), y=points(kilovolts[1]), tone="second"),
         ),
-        guides=figures.place_guides(span.line, found),
+        guides=phasor_exhibits.place_guides(span.line, found),
     )

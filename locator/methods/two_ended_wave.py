@@ -8,14 +8,15 @@ clocks: 1 µs between them moves an overhead fault by 150 m.
 
 import numpy as np
 
-from locator.evidence import Evidence
-from locator.exhibits import Table
-from locator.findings import SIGMAS_95, Estimate, Place, Skipped
-from locator.methods.wave_exhibits import facts
-from locator.methods.wave_needs import timed_origin
-from locator.route import Route
-from locator.signals.waves.diagnosis import SURE, origin_chance, outside_chance
-from locator.signals.waves.origin import Origin
+from locator.documents.exhibits import Table
+from locator.evidence.bundle import Evidence
+from locator.evidence.estimate import Estimate, Skipped
+from locator.evidence.waves.diagnosis import SURE, origin_chance, outside_chance
+from locator.evidence.waves.origin import Origin
+from locator.methods.common.wave_exhibits import facts
+from locator.methods.common.wave_needs import timed_origin
+from locator.network.place import SIGMAS_95, Place
+from locator.network.route import Route
 
 TITLE = "Two-ended travelling wave"
 

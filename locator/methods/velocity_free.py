@@ -11,17 +11,17 @@ On a mixed line it gives the share of the travel time, so only the ratios of the
 
 import numpy as np
 
-from locator.evidence import Evidence
-from locator.exhibits import Chart, Guide, Series, Table, points
-from locator.findings import Estimate, Skipped
-from locator.methods.wave_exhibits import facts, hold_rows
-from locator.methods.wave_needs import timed_origin
-from locator.route import Route
-from locator.signals.waves.clocks import Stamp
-from locator.signals.waves.gate import Gate, gate
-from locator.signals.waves.origin import Origin, between, outermost_lag_us
-from locator.signals.waves.readings import read_echoes
-from locator.signals.waves.round_trip import RoundTrip, round_trip
+from locator.documents.exhibits import Chart, Guide, Series, Table, points
+from locator.evidence.bundle import Evidence
+from locator.evidence.estimate import Estimate, Skipped
+from locator.evidence.waves.clock_alignment import Stamp
+from locator.evidence.waves.echo_places import read_echoes
+from locator.evidence.waves.origin import Origin, between, outermost_lag_us
+from locator.measurement.waves.gate import Gate, gate
+from locator.methods.common.round_trip import RoundTrip, round_trip
+from locator.methods.common.wave_exhibits import facts, hold_rows
+from locator.methods.common.wave_needs import timed_origin
+from locator.network.route import Route
 
 TITLE = "Velocity-free"
 # Beyond this share the implied velocity is not the line's, so a front was taken for another.

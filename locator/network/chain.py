@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from locator.arrays import Complexes, Floats
-from locator.line import Line
+from locator.documents.line import Line
 from locator.network.constants import series_ohm_per_km, shunt_siemens_per_km
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from locator.line import Section, SectionKind
+from locator.documents.line import Section, SectionKind
 
 # Series inductance, from a four-conductor bundle's 0.85 mH/km to a single conductor's 1.35 mH/km.
 USUAL_MH_PER_KM: dict[SectionKind, float] = {"overhead": 1.1, "cable": 0.45}

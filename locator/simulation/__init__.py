@@ -6,8 +6,8 @@ analysis = locator.locate(event, files)
 
 from collections.abc import Sequence
 
-from locator.errors import InputError
-from locator.line import Line
+from locator.documents.errors import InputError
+from locator.documents.line import Line
 from locator.simulation.bench import AcSource, Reflectometer, simulate_cable_test, simulate_pulse_echo
 from locator.simulation.live import simulate_live
 from locator.simulation.output import Simulation

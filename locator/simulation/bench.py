@@ -8,10 +8,10 @@ from itertools import pairwise
 import numpy as np
 
 from locator.arrays import Complexes
-from locator.errors import InputError
-from locator.event import Event, Phasors
-from locator.line import Line
-from locator.route import Route
+from locator.documents.errors import InputError
+from locator.documents.event import Event, Phasors
+from locator.documents.line import Line
+from locator.network.route import Route
 from locator.simulation.ladder import Medium, Values
 from locator.simulation.laplace import Timebase, sinusoids
 from locator.simulation.media import Conditions, Mode, per_km

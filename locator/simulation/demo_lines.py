@@ -4,7 +4,7 @@ from itertools import accumulate
 
 import numpy as np
 
-from locator.line import Line, Section, SectionKind, Station, Tolerance, Tower
+from locator.documents.line import Line, Section, SectionKind, Station, Tolerance, Tower
 
 KM_PER_DEGREE = 111.195
 SPAN_KM = 0.4

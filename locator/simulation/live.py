@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from locator.arrays import Complexes, Floats
-from locator.errors import InputError
-from locator.line import LIGHT_KM_PER_MS, Line, Station
-from locator.route import Route
+from locator.documents.errors import InputError
+from locator.documents.line import LIGHT_KM_PER_MS, Line, Station
+from locator.network.route import Route
 from locator.simulation.laplace import Timebase, sinusoids
 from locator.simulation.network import Network, at_last_end
 from locator.simulation.output import Capture, Channel, Simulation, publish

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from locator.arrays import Complexes
-from locator.line import LIGHT_KM_PER_MS, Section, SectionKind
-from locator.route import USUAL_SURGE_OHM, USUAL_VELOCITY_KM_PER_MS
+from locator.documents.line import LIGHT_KM_PER_MS, Section, SectionKind
+from locator.network.route import USUAL_SURGE_OHM, USUAL_VELOCITY_KM_PER_MS
 
 MU_0_H_PER_M = 4e-7 * np.pi
 # √(μρ) over the perimeter of a bundle, or of a core and its screen, in Ω·√s per km.

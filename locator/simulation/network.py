@@ -9,7 +9,7 @@ from typing import Literal
 import numpy as np
 
 from locator.arrays import Complexes, Floats
-from locator.line import END_SLACK_KM, Line, Section
+from locator.documents.line import END_SLACK_KM, Line, Section
 from locator.simulation.ladder import Ladder, Medium, Source, TwoPort, Values
 from locator.simulation.media import Conditions, Mode, per_km
 from locator.simulation.scenario import CONVERTER, Bus, Grid

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from locator.arrays import Floats
-from locator.event import Event, EventKind, RecordingEntry
-from locator.line import Line
+from locator.documents.event import Event, EventKind, RecordingEntry
+from locator.documents.line import Line
 from locator.simulation.recorder import Recorder
 
 DEVICE = "Faultline simulator"

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from locator.result import FaultType
+from locator.documents.result import FaultType
 
 
 @dataclass(frozen=True)

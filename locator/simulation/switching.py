@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from locator.arrays import Floats
-from locator.errors import InputError
+from locator.documents.errors import InputError
 from locator.simulation.network import Network
 from locator.simulation.scenario import Energisation, Fault
 

@@ -5,8 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from locator.findings import Estimate, Place
-from locator.verdict.weighing import Weighed, discord, reach_km, voices
+from locator.evidence.estimate import Estimate
+from locator.evidence.likelihood import discord, reach_km, voices
+from locator.network.place import Place
+from locator.verdict.weighing import Weighed
 
 # A place is named once it holds this much of the probability.
 SURE = 0.9

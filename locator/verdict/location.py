@@ -6,10 +6,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import ndtr
 
-from locator.findings import SIGMAS_95, Basis, Estimate, Place
-from locator.route import Route
+from locator.evidence.estimate import Basis, Estimate
+from locator.evidence.likelihood import discord, voices
+from locator.network.place import SIGMAS_95, Place
+from locator.network.route import Route
 from locator.verdict.choosing import SAME_PLACE, STRAINED, SURE, candidates, covering, sharpest, sure_place, widened
-from locator.verdict.weighing import discord, voices, weigh
+from locator.verdict.weighing import weigh
 
 # Swapped records mirror the place. That is told from chance only if the two places are this far apart, in discord.
 MIRROR_DISCORD = 2.0

@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from lines.models import create_line
-from locator.line import Line
+from locator.documents.line import Line
 from locator.simulation import Fault, Recorder, simulate
 from tests.support.samples import FAULT_KM, LINE, recorded_event
 from tests.webapp.events.samples import TWO_BAYS, both_ends, comtrade, event_at, new_line, zipped

@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from lines.models import create_line
-from locator.line import Line
+from locator.documents.line import Line
 from tests.support.samples import typed_event
 from webapp.analyses.models import Analysis, State
 from webapp.events import intake

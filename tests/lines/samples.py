@@ -4,7 +4,7 @@ from html.parser import HTMLParser
 
 from lines.editing.editor import Editor
 from lines.models import create_line
-from locator.line import Line
+from locator.documents.line import Line
 
 HARBOUR = {
     "version": 1,

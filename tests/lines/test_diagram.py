@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from lines.diagram import Mark, draw, draw_close_up, legend, stretch_of
 from lines.diagram.labels import spread
-from locator.line import Line
+from locator.documents.line import Line
 from tests.lines.samples import HARBOUR, chain
 
 

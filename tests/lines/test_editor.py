@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from lines.editing.editor import Editor
 from lines.editing.entries import as_posted, entries_of, first_entries
 from lines.editing.merging import as_stored
-from locator.line import Line, Tower
+from locator.documents.line import Line, Tower
 from tests.lines.samples import errors_of, typed
 
 RATING = {"frequency_hz": "50", "voltage_kv": "230"}

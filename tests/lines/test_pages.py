@@ -7,7 +7,7 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
 from lines.models import Line
-from locator.line import Line as LineDocument
+from locator.documents.line import Line as LineDocument
 from tests.lines.samples import EVERYTHING, HARBOUR, fields_in, stored
 from webapp.events.models import Event
 

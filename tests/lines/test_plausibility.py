@@ -2,7 +2,7 @@ import pytest
 
 from lines.plausibility import doubts
 from lines.typical import CONSTRUCTIONS
-from locator.line import Line
+from locator.documents.line import Line
 from tests.lines.samples import HARBOUR, typed
 
 

@@ -2,8 +2,8 @@ import pytest
 
 from lines.tables.pasting import pasted_sections, pasted_stations
 from lines.tables.towers import read_towers, towers_csv
-from locator.errors import InputError
-from locator.line import Line, Tower
+from locator.documents.errors import InputError
+from locator.documents.line import Line, Tower
 from tests.lines.samples import HARBOUR
 
 TOWERS = (Tower(name="T 1", at_km=0.5, latitude=53.5, longitude=-2.25), Tower(name="Joint", at_km=1.25))

@@ -2,9 +2,9 @@ import pytest
 
 from lines.models import Line, update_line
 from lines.velocity import save_velocity
-from locator.errors import InputError
-from locator.line import Line as LineDocument
-from locator.result import MeasuredVelocity
+from locator.documents.errors import InputError
+from locator.documents.line import Line as LineDocument
+from locator.documents.result import MeasuredVelocity
 from tests.lines.samples import HARBOUR, stored
 
 pytestmark = pytest.mark.django_db

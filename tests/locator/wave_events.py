@@ -1,8 +1,8 @@
 """Lines and events for the tests of the travelling-wave methods."""
 
 import locator
-from locator.event import Event
-from locator.line import Line
+from locator.documents.event import Event
+from locator.documents.line import Line
 from locator.simulation import Recorder, simulate
 
 CURRENTS = Recorder(quantities="I")

@@ -24,7 +24,7 @@ def _locate(event, files, progress=None):
         if trouble != "hanging":
             break
         time.sleep(0.05)
-    return import_module("locator.locating").locate(event, files, progress)
+    return import_module("locator.pipeline").locate(event, files, progress)
 
 
 locator.locate = _locate

@@ -3,7 +3,7 @@
 import uuid
 from functools import cache
 
-from locator.line import Line
+from locator.documents.line import Line
 from locator.simulation import WAVES, Fault, simulate
 
 FAULT_KM = 30

@@ -6,7 +6,7 @@ from itertools import count
 from django.urls import reverse
 from django.utils import timezone
 
-from locator.errors import InputError
+from locator.documents import InputError
 from webapp.accounts.models import Role, SignInLink, User
 
 LINK_LIFETIME = timedelta(hours=1)

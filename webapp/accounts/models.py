@@ -9,7 +9,7 @@ from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.contrib.auth.validators import UnicodeUsernameValidator
 from django.db import models, transaction
 
-from locator.errors import InputError
+from locator.documents import InputError
 
 # Only administrators hold the permissions of these apps.
 ADMINISTRATION_APPS = frozenset({"accounts", "auth", "axes", "contenttypes", "sessions"})

@@ -8,12 +8,11 @@ from django.db.models import F, QuerySet
 from django.db.models.functions import Now
 
 import locator
-from locator.errors import InputError
+from locator.documents import InputError
 from webapp import __version__
-from webapp.analyses import queue
+from webapp.analyses import queue, traces
 from webapp.analyses.models import Analysis, State
-from webapp.events.storage import StoredContents
-from webapp.reports import traces
+from webapp.analyses.originals import StoredContents
 
 MOST_ATTEMPTS = 3
 

@@ -8,9 +8,8 @@ from django.db.models.functions import Now
 from django.urls import reverse
 from django.utils import timezone
 
-from locator.analysis import Workings
-from locator.event import Event as EventDocument
-from locator.result import Result
+from locator.documents import Event as EventDocument
+from locator.documents import Result, Workings
 
 FORMAT_VERSION = 1
 # A worker is reported every few seconds, so this much silence means that it is gone, not busy.

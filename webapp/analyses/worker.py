@@ -29,7 +29,7 @@ def main(name: str) -> None:
     from webapp.analyses import attempts, queue
     from webapp.celery import app
 
-    import_module("locator.locating")  # scipy takes a second to load, which no analysis should wait for
+    import_module("locator.pipeline")  # scipy takes a second to load, which no analysis should wait for
 
     @app.task(name=queue.TASK)
     def analyse(analysis_id: str) -> None:

@@ -5,9 +5,7 @@ from uuid import UUID
 
 from pydantic import AwareDatetime, Field, create_model
 
-from locator.document import Document
-from locator.event import Event
-from locator.line import Line
+from locator.documents import Document, Event, Line
 
 LARGEST_ID = 2**53 - 1  # the largest whole number that every JSON reader keeps exact
 

@@ -9,7 +9,7 @@ from rest_framework import exceptions
 from rest_framework.response import Response
 
 from lines.models import StaleRevisionError
-from locator.errors import InputError
+from locator.documents import InputError
 from webapp.events.storage import StorageError
 
 

@@ -12,8 +12,7 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework.pagination import PageNumberPagination
 from rest_framework.request import Request
 
-from locator.errors import InputError
-from locator.result import Status
+from locator.documents import InputError, Status
 from webapp.analyses.models import Analysis, State
 from webapp.api.documents import LARGEST_ID
 from webapp.events.models import Event

@@ -7,12 +7,11 @@ from django.http import QueryDict
 from rest_framework.parsers import BaseParser, MultiPartParser
 from rest_framework.request import Request
 
-from locator.documents import load_json
-from locator.errors import InputError
-from locator.formats.limits import MOST_DOCUMENT_BYTES
+from locator.documents import InputError
+from locator.recordings import MOST_DOCUMENT_BYTES, load_json
 from webapp.events.storage import StorageError
 from webapp.events.uploads import read_uploads
-from webapp.storable import check_storable
+from webapp.portable_json import check_storable
 
 FILE_FIELDS = ("files", "paths")
 

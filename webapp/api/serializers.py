@@ -8,13 +8,12 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from lines.models import Line
-from locator.document import Document
-from locator.line import Line as LineDocument
-from locator.result import Result
+from locator.documents import Document, Result
+from locator.documents import Line as LineDocument
 from webapp.analyses.models import Analysis
 from webapp.api.documents import EventOnStoredLine, UploadContents
+from webapp.events.file_summary import survey_of
 from webapp.events.models import Cause, Event, EventFile
-from webapp.events.survey import survey_of
 from webapp.reports.models import ShareLink
 from webapp.reports.sharing import address
 

@@ -13,17 +13,17 @@ from django.http import QueryDict
 from rest_framework.request import Request
 
 from lines.models import Line, delete_line
-from locator.errors import InputError
-from locator.line import Line as LineDocument
+from locator.documents import InputError
+from locator.documents import Line as LineDocument
 from webapp.accounts.models import User
 from webapp.api import documents
 from webapp.api.errors import ConflictError
 from webapp.api.reading import form_fields, form_files, json_object, read_json
 from webapp.events import intake, proposals
+from webapp.events.file_summary import survey_of
 from webapp.events.models import Event
 from webapp.events.storage import digests
-from webapp.events.survey import survey_of
-from webapp.storable import check_storable
+from webapp.portable_json import check_storable
 
 
 @dataclass(frozen=True)

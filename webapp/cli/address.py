@@ -6,7 +6,7 @@ import socket
 
 from django.conf import settings
 
-from locator.errors import InputError
+from locator.documents import InputError
 from webapp.cli.arguments import DEFAULT_PORT
 
 LAST_URL = "last-url"

@@ -7,12 +7,10 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import locator
-from locator.documents import load_event
-from locator.errors import InputError
-from locator.line import Line
-from locator.result import Result
-from webapp.reports.digits import distance
-from webapp.reports.wording import verdict
+from locator.documents import InputError, Line, Result
+from locator.recordings import load_event
+from webapp.wording import verdict
+from webapp.wording.digits import distance
 
 logger = logging.getLogger(__name__)
 

@@ -12,7 +12,7 @@ from django.conf import settings
 from django.core.management import call_command
 from django.db import connection
 
-from locator.errors import InputError
+from locator.documents import InputError
 from webapp import __version__
 from webapp.accounts.links import new_sign_in_path
 from webapp.analyses.models import Analysis, State

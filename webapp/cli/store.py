@@ -13,7 +13,7 @@ from django.db import Error as DatabaseError
 from django.db import connection
 from django.db.migrations.executor import MigrationExecutor
 
-from locator.errors import InputError
+from locator.documents import InputError
 from webapp.storage import is_disk_full
 
 

@@ -1,6 +1,6 @@
 """What one analysis of an event did differently from the one before, in words."""
 
-from locator.event import Event, RecordingEntry, Settings
+from locator.documents import Event, RecordingEntry, Settings
 
 ENTRY_WORDS = {
     "station": "stations",

@@ -4,7 +4,7 @@ from django.db import transaction
 from django.utils.text import capfirst
 
 from lines.models import Line, create_line
-from locator.line import Line as LineDocument
+from locator.documents import Line as LineDocument
 from locator.simulation.demos import DEMOS
 from webapp.analyses.models import Analysis
 from webapp.events import intake

@@ -5,9 +5,9 @@ from bisect import bisect_right
 from dataclasses import dataclass
 
 from lines.models import Line
-from locator.result import Interval
+from locator.documents import Interval
+from webapp import wording
 from webapp.events import listing
-from webapp.reports import wording
 
 # Faults this close together share a span or two, and often a cause.
 SPOT_KM = 1.0

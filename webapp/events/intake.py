@@ -10,18 +10,19 @@ from typing import Any
 from django.db import transaction
 
 from lines.models import Line, create_line, stored_line
-from locator.errors import InputError
-from locator.event import Event as EventDocument
-from locator.formats.names import base_name, stem
-from locator.line import Line as LineDocument
+from locator.documents import Event as EventDocument
+from locator.documents import InputError
+from locator.documents import Line as LineDocument
+from locator.recordings import base_name, stem
 from webapp import __version__
 from webapp.accounts.models import User
 from webapp.analyses import jobs
 from webapp.analyses.models import Analysis
 from webapp.events import proposals, recorders, uploads
+from webapp.events.file_summary import take_survey
 from webapp.events.models import Event, EventFile
 from webapp.events.storage import digests, release, storing
-from webapp.events.survey import take_survey
+from webapp.events.submission import submit
 
 Evidence = Mapping[str, Any]  # the event document, less its line
 
@@ -191,7 +192,7 @@ def _submit(event: Event, line: Line, evidence: Evidence) -> Analysis:
     if latest and _repeats(latest, document, hashes):
         jobs.retry(latest)
         return latest
-    return jobs.submit(event)
+    return submit(event)
 
 
 def _repeats(analysis: Analysis, document: EventDocument, hashes: Mapping[str, str]) -> bool:

@@ -7,10 +7,10 @@ from uuid import UUID
 
 from django.db.models import Expression, F, OuterRef, QuerySet, Subquery
 
-from locator.result import Result
+from locator.documents import Result
+from webapp import wording
 from webapp.analyses.models import Analysis, State
 from webapp.events.models import Event
-from webapp.reports import wording
 
 
 @dataclass(frozen=True)

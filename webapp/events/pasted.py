@@ -8,8 +8,8 @@ import unicodedata
 from collections.abc import Sequence
 from itertools import zip_longest
 
-from locator.errors import InputError
-from locator.formats.text import lines_of, table_rows
+from locator.documents import InputError
+from locator.recordings import lines_of, table_rows
 
 QUANTITIES = ("VA", "VB", "VC", "IA", "IB", "IC")
 # What a row of bare numbers holds, by their count: a three-phase set, or one conductor under test.

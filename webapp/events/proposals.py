@@ -9,11 +9,11 @@ from itertools import combinations
 from typing import Any
 
 from lines.models import Line
-from locator.errors import InputError
-from locator.formats.names import base_name, stem
-from locator.line import Line as LineDocument
+from locator.documents import InputError
+from locator.documents import Line as LineDocument
+from locator.recordings import base_name, stem
+from webapp.events.file_summary import Survey, Surveyed
 from webapp.events.recorders import Memory
-from webapp.events.survey import Survey, Surveyed
 
 # A bay is named after the station that it leads to, so a name that follows one of these is not the recorder's own.
 TOWARD = {"to", "line", "lt", "ll", "bay", "feeder", "nach", "vers", "para", "вл"}

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from lines.models import Line
-from locator.event import RecordingEntry
+from locator.documents import RecordingEntry
+from webapp.events.file_summary import Survey, Surveyed, survey_of
 from webapp.events.models import Event, Recorder
-from webapp.events.survey import Survey, Surveyed, survey_of
 
 # The fields of an entry that describe the recorder and its wiring, not one event.
 LASTING_FIELDS = ("channels", "units", "delay_us")

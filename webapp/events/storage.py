@@ -8,6 +8,7 @@ from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
 from django.db import OperationalError, transaction
 
+from webapp.analyses.originals import storage_name
 from webapp.events.models import StoredFile
 
 
@@ -22,35 +23,8 @@ class StorageError(Exception):
         )
 
 
-def storage_name(sha256: str) -> str:
-    return f"files/{sha256[:2]}/{sha256}"
-
-
 def digests(files: Mapping[str, bytes]) -> dict[str, str]:
     return {name: hashlib.sha256(content).hexdigest() for name, content in files.items()}
-
-
-class StoredContents(Mapping[str, bytes]):
-    """Files' bytes by name, given their SHA-256 by name. Each is fetched when first asked for, and once only."""
-
-    def __init__(self, hashes: Mapping[str, str]) -> None:
-        self._hashes = hashes
-        self._fetched: dict[str, bytes] = {}
-
-    def __getitem__(self, name: str) -> bytes:
-        if name not in self._fetched:
-            with default_storage.open(storage_name(self._hashes[name])) as file:
-                self._fetched[name] = file.read()
-        return self._fetched[name]
-
-    def __contains__(self, name: object) -> bool:
-        return name in self._hashes
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._hashes)
-
-    def __len__(self) -> int:
-        return len(self._hashes)
 
 
 @contextmanager

@@ -8,7 +8,7 @@ from pathlib import PurePosixPath
 
 from django.core.files.uploadedfile import UploadedFile
 
-from locator.errors import InputError
+from locator.documents import InputError
 from webapp.events.models import LONGEST_FILE_NAME
 from webapp.events.storage import digests
 

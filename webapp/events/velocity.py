@@ -1,11 +1,8 @@
 """Whether to offer an event's measured velocity to its line."""
 
 from lines.velocity import with_velocity
-from locator.errors import InputError
-from locator.findings import SIGMAS_95
-from locator.line import Line
-from locator.result import MeasuredVelocity
-from locator.route import Route
+from locator.documents import InputError, Line, MeasuredVelocity
+from locator.network import SIGMAS_95, Route
 from webapp.analyses.models import Analysis
 
 

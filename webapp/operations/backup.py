@@ -16,11 +16,11 @@ from django.db import connection, models
 from django.db.migrations.loader import MigrationLoader
 from django.utils import timezone
 
-from locator.errors import InputError
+from locator.documents import InputError
 from webapp import __version__
 from webapp.analyses.models import Analysis
+from webapp.analyses.originals import storage_name
 from webapp.events.models import StoredFile
-from webapp.events.storage import storage_name
 from webapp.operations.manifest import APPS, MANIFEST, Manifest, file_member, rows_member
 
 PASSING_ROWS = ("accounts.signinlink", "analyses.worker")

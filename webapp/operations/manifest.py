@@ -6,7 +6,7 @@ migrations that shaped them, so a later release can rebuild those tables, fill t
 
 from typing import Literal
 
-from locator.document import Document
+from locator.documents import Document
 
 MANIFEST = "manifest.json"
 APPS = ("accounts", "lines", "events", "analyses", "reports")

@@ -16,7 +16,7 @@ from django.core.management.color import no_style
 from django.db import DataError, IntegrityError, connection, transaction
 from django.db.migrations.executor import MigrationExecutor
 
-from locator.errors import InputError
+from locator.documents import InputError
 from webapp.analyses import attempts
 from webapp.analyses.models import Analysis
 from webapp.operations.manifest import MANIFEST, Manifest, file_member, rows_member

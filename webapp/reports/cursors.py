@@ -1,8 +1,9 @@
 """What the time between two cursors means on a line."""
 
-from locator.line import Line
-from locator.route import Route
-from webapp.reports import digits, wording
+from locator.documents import Line
+from locator.network import Route
+from webapp import wording
+from webapp.wording import digits
 
 # Two cursors set by eye are worth no more than this.
 DIGITS = 4

@@ -9,11 +9,11 @@ from xml.etree.ElementTree import Element, SubElement, tostring
 
 from lines import towers
 from lines.towers import Position
-from locator.line import Tower
-from locator.result import Interval
+from locator.documents import Interval, Tower
+from webapp import wording
 from webapp.analyses.models import Analysis
-from webapp.reports import digits, wording
 from webapp.reports.report import Report
+from webapp.wording import digits
 
 VERSION = 1
 COLUMNS = (

@@ -12,7 +12,7 @@ from typing import Any
 from django import forms
 
 from lines.numbers import DecimalField
-from locator.analysis import Panel
+from locator.documents import Panel
 from webapp.reports.report import Report
 from webapp.reports.scopes import Scope, end_us, is_fast
 

@@ -11,13 +11,16 @@ from django.utils.dateparse import parse_datetime
 
 from lines import towers
 from lines.diagram import Mark
-from lines.figures import figure
+from lines.number_format import figure
+from webapp import wording
+from webapp.analyses import traces
 from webapp.events.models import Event
-from webapp.reports import digits, provenance, traces, wording
+from webapp.reports import provenance
 from webapp.reports.figures import lattice, methods
 from webapp.reports.marks import MarksForm
 from webapp.reports.report import Report
 from webapp.reports.scopes import Scope, scopes_of
+from webapp.wording import digits
 
 log = logging.getLogger(__name__)
 

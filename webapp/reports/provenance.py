@@ -2,11 +2,9 @@
 
 from collections.abc import Iterable, Sequence
 
-from lines.figures import figure
-from locator.event import Event, RecordingEntry
-from locator.exhibits import Table
-from locator.line import Line
-from locator.route import Route
+from lines.number_format import figure
+from locator.documents import Event, Line, RecordingEntry, Table
+from locator.network import Route
 from webapp.reports.figures.style import prefixed
 from webapp.reports.report import Report
 

@@ -2,11 +2,9 @@
 
 from dataclasses import dataclass
 
-from locator.analysis import MethodWork, Workings
-from locator.event import Event
-from locator.line import Line
-from locator.result import Interval, MethodRow, Result
-from webapp.reports import digits, wording
+from locator.documents import Event, Interval, Line, MethodRow, MethodWork, Result, Workings
+from webapp import wording
+from webapp.wording import digits
 
 
 @dataclass(frozen=True)

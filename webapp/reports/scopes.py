@@ -7,10 +7,10 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from locator.analysis import Panel
-from locator.signals.waves.picking import SLOWEST_RATE_HZ
+from locator.documents import Panel
+from locator.recordings import SLOWEST_FRONT_RATE_HZ
+from webapp.analyses.traces import StoredTrace
 from webapp.reports.report import Report
-from webapp.reports.traces import StoredTrace
 
 # With more recordings than this, a scope opens on one lane for each.
 MOST_SHOWN_WHOLE = 4
@@ -117,7 +117,7 @@ def scopes_of(report: Report, traces: Sequence[StoredTrace]) -> dict[str, Scope]
 
 
 def is_fast(panel: Panel) -> bool:
-    return bool(panel.picks or panel.maxima) or panel.rate_hz >= SLOWEST_RATE_HZ
+    return bool(panel.picks or panel.maxima) or panel.rate_hz >= SLOWEST_FRONT_RATE_HZ
 
 
 def end_us(panel: Panel) -> float:

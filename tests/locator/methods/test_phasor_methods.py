@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from locator.locating import analyse
+from locator.pipeline import analyse
 from locator.simulation import Bus, Fault, Grid
-from tests.locator.signals.phasors.circuits import (
+from tests.locator.circuits import (
     CABLE,
     EXACT,
     OVERHEAD,

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import locator
-from locator.event import Event
-from locator.line import Line
+from locator.documents.event import Event
+from locator.documents.line import Line
 from locator.simulation import AcSource, Fault, simulate_cable_test
 
 CABLE = {"kind": "cable", "r1_ohm_per_km": 0.032568, "x1_ohm_per_km": 0.0385788, "c1_nf_per_km": 329.6}

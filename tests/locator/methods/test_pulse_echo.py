@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 import locator
-from locator.event import Event
-from locator.line import Line
-from locator.signals.bench.reflections import read_trace
+from locator.documents.event import Event
+from locator.documents.line import Line
+from locator.measurement.cable_tests.reflections import read_trace
 from locator.simulation import Fault, Reflectometer, simulate_pulse_echo
 
 JOINTED = Reflectometer(joints_km=(0.1, 0.7, 1.4, 2.6), joint_pf=300)

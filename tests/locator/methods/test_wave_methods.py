@@ -5,8 +5,8 @@ from dataclasses import replace
 import pytest
 
 import locator
-from locator.errors import InputError
-from locator.event import Settings
+from locator.documents.errors import InputError
+from locator.documents.event import Settings
 from locator.simulation import RELAY, Bus, Energisation, Fault, Grid, Recorder, demo_lines, simulate
 from tests.locator.wave_events import (
     CURRENTS,

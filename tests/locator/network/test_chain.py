@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from locator.network.chain import Chain
-from locator.network.doubts import Deviates, Doubts, vary
-from tests.locator.signals.phasors.circuits import BALANCED, CABLE, EXACT, OVERHEAD, line_of, states
+from locator.network.tolerances import Deviates, Doubts, vary
+from tests.locator.circuits import BALANCED, CABLE, EXACT, OVERHEAD, line_of, states
 
 MIXED = ((OVERHEAD, 60), (CABLE, 12), (OVERHEAD, 30))
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from locator.records import prepare
+from locator.recordings.preparation import prepare
 
 
 class Seen:

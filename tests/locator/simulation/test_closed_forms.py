@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.special import erfc
 
-from locator.line import Line
+from locator.documents.line import Line
 from locator.simulation import (
     AcSource,
     Bus,

@@ -8,9 +8,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from locator.errors import InputError
-from locator.line import Line
-from locator.records import prepare
+from locator.documents.errors import InputError
+from locator.documents.line import Line
+from locator.recordings.preparation import prepare
 from locator.simulation import Energisation, Fault, Grid, Recorder, simulate
 from locator.simulation.recorder import saturate
 

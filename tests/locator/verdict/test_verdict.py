@@ -4,8 +4,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from locator.findings import Estimate, Place
-from locator.route import Route
+from locator.evidence.estimate import Estimate
+from locator.network.place import Place
+from locator.network.route import Route
 from locator.verdict.location import locate_among
 from tests.locator.wave_events import MIXED, PLAIN, warned
 

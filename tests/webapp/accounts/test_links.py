@@ -4,7 +4,7 @@ import pytest
 from django.test import Client
 from django.utils import timezone
 
-from locator.errors import InputError
+from locator.documents.errors import InputError
 from webapp.accounts.links import new_sign_in_path
 from webapp.accounts.models import Role, SignInLink, User
 

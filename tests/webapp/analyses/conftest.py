@@ -1,7 +1,7 @@
 import pytest
 
 from lines.models import create_line
-from locator.line import Line
+from locator.documents.line import Line
 from tests.support.samples import typed_event
 from webapp.events import intake
 

@@ -6,7 +6,7 @@ from functools import cache
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.test import Client
 
-from locator.line import Line
+from locator.documents.line import Line
 from locator.simulation import Fault, Recorder, simulate
 from webapp.accounts.models import ApiToken
 

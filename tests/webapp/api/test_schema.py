@@ -7,7 +7,7 @@ from schemathesis import GenerationMode
 from schemathesis.checks import not_a_server_error
 from schemathesis.specs.openapi.checks import response_schema_conformance, status_code_conformance
 
-from locator.line import Section
+from locator.documents.line import Section
 from tests.webapp.api.samples import LINE, as_file, as_files, recorded
 
 EXAMPLES = 6  # for each operation, of valid and of invalid requests

@@ -4,8 +4,8 @@ import re
 
 import pytest
 
-from locator.event import Event, RecordingEntry, Settings
-from locator.result import Candidate, MeasuredVelocity, MethodRow, Result
+from locator.documents.event import Event, RecordingEntry, Settings
+from locator.documents.result import Candidate, MeasuredVelocity, MethodRow, Result
 from tests.support.deployment import ROOT
 from webapp.cli import main
 

@@ -9,8 +9,8 @@ from html.parser import HTMLParser
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from lines.models import create_line
-from locator.line import Line
-from locator.result import Result
+from locator.documents.line import Line
+from locator.documents.result import Result
 from tests.support.samples import LINE
 from webapp.analyses.models import Analysis, State
 from webapp.events import intake

@@ -5,8 +5,8 @@ import pytest
 from django.db import connection
 
 from lines.models import update_line
-from locator import formats
-from locator.errors import InputError
+from locator.documents.errors import InputError
+from locator.recordings import formats
 from tests.webapp.events.samples import Sheet, both_ends, comtrade, new_line
 from tests.webapp.events.test_uploads import stored_files
 from webapp.analyses.models import Analysis, State

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from locator.errors import InputError
+from locator.documents.errors import InputError
 from tests.webapp.events.samples import Sheet, new_line
 from webapp.events import pasted
 from webapp.events.forms.typed import TypedForm

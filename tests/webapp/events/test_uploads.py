@@ -4,9 +4,9 @@ import pytest
 from django.core.files.storage import Storage, default_storage
 
 from tests.webapp.events.samples import both_ends, comtrade, send
+from webapp.analyses.originals import StoredContents, storage_name
 from webapp.events import uploads
 from webapp.events.models import Event, StoredFile
-from webapp.events.storage import StoredContents, storage_name
 
 
 def kept(event=None):

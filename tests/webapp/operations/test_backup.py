@@ -8,12 +8,12 @@ from django.core.files.storage import default_storage
 from django.core.management import call_command
 
 from lines.models import Line, create_line
-from locator.errors import InputError
-from locator.line import Line as LineDocument
+from locator.documents.errors import InputError
+from locator.documents.line import Line as LineDocument
 from tests.support.samples import LINE, recorded_event
+from webapp.analyses.originals import storage_name
 from webapp.events import intake
 from webapp.events.models import Event
-from webapp.events.storage import storage_name
 from webapp.operations import backup
 from webapp.operations.restore import restore
 

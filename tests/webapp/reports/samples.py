@@ -5,16 +5,16 @@ import base64
 import numpy as np
 
 from lines.models import create_line
-from locator import analysis as located
-from locator.analysis import Maximum, MethodWork, Panel, Pick, StationWaves, Trace, Window, Workings
-from locator.event import Event as EventDocument
-from locator.exhibits import Arrow, Chart, Guide, PhasorDiagram, Series, Table
-from locator.line import Line
-from locator.result import Result
+from locator.documents import analysis as located
+from locator.documents.analysis import Maximum, MethodWork, Panel, Pick, StationWaves, Trace, Window, Workings
+from locator.documents.event import Event as EventDocument
+from locator.documents.exhibits import Arrow, Chart, Guide, PhasorDiagram, Series, Table
+from locator.documents.line import Line
+from locator.documents.result import Result
+from webapp.analyses import traces
 from webapp.analyses.models import Analysis, State
 from webapp.events.models import Event, EventFile
 from webapp.events.storage import digests, storing
-from webapp.reports import traces
 from webapp.reports.report import Report
 
 FILES = {"north.dat": bytes(range(256)), "far/port, 2.dat": b"port\r\n\x1a", "relay.dat": b"relay"}

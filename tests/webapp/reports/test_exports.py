@@ -5,8 +5,8 @@ from xml.etree import ElementTree
 import pytest
 from django.urls import reverse
 
-from locator.event import Event
-from locator.result import Result
+from locator.documents.event import Event
+from locator.documents.result import Result
 from tests.webapp.reports import samples
 
 pytestmark = pytest.mark.django_db

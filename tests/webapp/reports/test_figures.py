@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from plotly.graph_objects import Figure
 
-from locator.analysis import Analysis, Workings
+from locator.documents.analysis import Analysis, Workings
 from tests.webapp.reports import samples
 from tests.webapp.reports.samples import numbers
 from webapp.reports.figures import View, draw

@@ -5,9 +5,9 @@ from django.core.files.storage import default_storage
 from django.urls import reverse
 
 from lines.models import Line
-from locator.analysis import Analysis as Found
-from locator.analysis import Workings
-from locator.exhibits import Table
+from locator.documents.analysis import Analysis as Found
+from locator.documents.analysis import Workings
+from locator.documents.exhibits import Table
 from tests.webapp.reports import samples
 from webapp.analyses.models import Analysis, State
 from webapp.reports.templatetags.reports import exhibit_table

@@ -12,7 +12,7 @@ from django.urls import reverse
 from plotly.graph_objects import Figure
 
 from lines.models import create_line
-from locator.line import Line
+from locator.documents.line import Line
 from locator.simulation import RELAY, WAVES, Fault, simulate
 from tests.support.samples import LINE
 from tests.webapp.reports.samples import numbers

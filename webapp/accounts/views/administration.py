@@ -10,7 +10,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.debug import sensitive_post_parameters
 from django.views.decorators.http import require_http_methods, require_safe
 
-from locator.errors import InputError
+from locator.documents import InputError
 from webapp.accounts.forms import AccessForm, NewAccountForm
 from webapp.accounts.models import Role, User
 

@@ -9,14 +9,14 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.viewsets import ReadOnlyModelViewSet
 
-from locator.event import Event as EventDocument
-from locator.result import Result
+from locator.documents import Event as EventDocument
+from locator.documents import Result
 from webapp.analyses import jobs
 from webapp.analyses.models import Analysis
+from webapp.analyses.originals import storage_name
 from webapp.api.errors import ConflictError
 from webapp.api.lists import AnalysisFilters
 from webapp.api.serializers import StoredAnalysis
-from webapp.events.storage import storage_name
 
 
 @extend_schema_view(

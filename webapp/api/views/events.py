@@ -8,7 +8,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.viewsets import ReadOnlyModelViewSet
 
-from locator.errors import InputError
+from locator.documents import InputError
 from webapp.analyses.models import Analysis
 from webapp.api import submissions
 from webapp.api.authentication import caller

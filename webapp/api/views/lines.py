@@ -4,8 +4,8 @@ from rest_framework.response import Response
 from rest_framework.viewsets import ReadOnlyModelViewSet
 
 from lines.models import Line, delete_line, update_line
-from locator.errors import InputError
-from locator.line import Line as LineDocument
+from locator.documents import InputError
+from locator.documents import Line as LineDocument
 from webapp.api.authentication import caller
 from webapp.api.documents import Revision
 from webapp.api.errors import ConflictError

@@ -6,9 +6,8 @@ Channels that share a role are summed.
 from collections.abc import Mapping
 from typing import Any
 
-from locator.event import Role
-from locator.line import System
-from webapp.events.survey import Circuits, Surveyed
+from locator.documents import Role, System
+from webapp.events.file_summary import Circuits, Surveyed
 
 Values = dict[str, str]  # a form's fields as the browser sends them
 Roles = dict[Role, tuple[str, ...]]  # channel names, reversed ones with a leading "-"

@@ -7,14 +7,14 @@ from typing import Any
 
 from django.http import QueryDict
 
-from locator.event import EventKind, RecordingEntry
-from locator.signals.waves.picking import SLOWEST_RATE_HZ
+from locator.documents import EventKind, RecordingEntry
+from locator.recordings import SLOWEST_FRONT_RATE_HZ
+from webapp.events.file_summary import Survey
 from webapp.events.forms import rows, settings, typed
 from webapp.events.forms.recording import RecordingForm
 from webapp.events.forms.rows import LineContext, Row
 from webapp.events.forms.settings import SettingsForm
 from webapp.events.forms.typed import TypedForm
-from webapp.events.survey import Survey
 
 
 class EvidenceForms:
@@ -90,7 +90,7 @@ class EvidenceForms:
 
     def _kinds(self, survey: Survey, evidence: dict[str, Any]) -> list[EventKind]:
         kinds = list(settings.KINDS_BY_SYSTEM[self.context.document.system])
-        if "pulse_echo" in kinds and any((each.rate_hz or 0) >= SLOWEST_RATE_HZ for each in survey.recordings):
+        if "pulse_echo" in kinds and any((each.rate_hz or 0) >= SLOWEST_FRONT_RATE_HZ for each in survey.recordings):
             kinds.reverse()
         # An event that came through the API may be of any kind.
         return kinds + [kind for kind in settings.KINDS if kind == evidence.get("kind") and kind not in kinds]

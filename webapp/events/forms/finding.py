@@ -4,11 +4,11 @@ from typing import Any
 
 from django import forms
 
-from lines.figures import kilometres
-from locator.line import END_SLACK_KM, Line
+from lines.number_format import kilometres
+from locator.documents import END_SLACK_KM, Line
 from webapp.events.forms.fields import KILOMETRES, MeasureField
 from webapp.events.models import Cause
-from webapp.reports.wording import end_names
+from webapp.wording import end_names
 
 
 class FindingForm(forms.Form):

@@ -8,17 +8,14 @@ from django import forms
 from django.forms import BoundField
 from django.utils.text import get_text_list
 
-from locator.errors import InputError
-from locator.formats.dates import parse_clock
-from locator.formats.supplement import supplemented
-from locator.formats.units import electrical_unit
-from locator.recording import Channel, Recording, Sampling
+from locator.documents import InputError
+from locator.recordings import Channel, Recording, Sampling, electrical_unit, parse_clock, supplemented
 from webapp.events import proposals
+from webapp.events.file_summary import SurveyedChannel
 from webapp.events.forms import channels
 from webapp.events.forms.channels import KINDS, NO_CIRCUIT, OWN_CIRCUIT, UNDECIDED
 from webapp.events.forms.fields import HERTZ, MICROSECONDS, MeasureField, QuickSelect
 from webapp.events.forms.rows import NOT_USED, LineContext, Row
-from webapp.events.survey import SurveyedChannel
 
 # The fields that are asked for where the file lacks them, and otherwise lie in a fold.
 SUPPLEMENTS = ("rate_hz", "start", "unitV", "unitI", "delay_us", "clock_us", "unsynchronised")

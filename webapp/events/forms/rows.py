@@ -9,15 +9,15 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from itertools import count
 
-from lines.figures import figure
 from lines.models import Line
-from locator.event import RecordingEntry
+from lines.number_format import figure
+from locator.documents import RecordingEntry
 from webapp.events import proposals
+from webapp.events.file_summary import Survey, Surveyed
 from webapp.events.forms import channels
 from webapp.events.forms.channels import Values
 from webapp.events.proposals import Placement
 from webapp.events.recorders import Memory
-from webapp.events.survey import Survey, Surveyed
 
 # No station has this name, since names are stripped.
 NOT_USED = " not used"

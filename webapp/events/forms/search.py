@@ -11,7 +11,7 @@ from lines.models import Line
 from webapp.analyses.models import State
 from webapp.events.listing import latest
 from webapp.events.models import Event, EventFile
-from webapp.reports.wording import STATUSES
+from webapp.wording import STATUSES
 
 MOST_WORDS = 10
 VERDICTS = [("", "Any"), *STATUSES.items(), ("pending", "Being analysed"), ("failed", "Failed"), ("draft", "Draft")]

@@ -7,8 +7,7 @@ from django import forms
 from django.forms import BoundField
 
 from lines.numbers import DecimalField
-from locator.event import EventKind, Settings
-from locator.line import System
+from locator.documents import EventKind, Settings, System
 
 KINDS: dict[EventKind, str] = {
     "fault": "A fault on the live line",

@@ -4,13 +4,12 @@ from typing import Any
 
 from django import forms
 
-from lines.figures import figure, kilometres
+from lines.number_format import figure, kilometres
 from lines.numbers import DecimalField
-from locator.line import Line, System
-from locator.result import FaultType
+from locator.documents import FaultType, Line, System
 from locator.simulation import Fault, Recorder
 from webapp.events.forms.fields import KILOMETRES, MeasureField
-from webapp.reports.wording import FAULT_TYPES, end_names
+from webapp.wording import FAULT_TYPES, end_names
 
 TYPES: dict[System, tuple[FaultType, ...]] = {
     "ac3": ("AG", "BG", "CG", "AB", "BC", "CA", "ABG", "BCG", "CAG", "ABC"),

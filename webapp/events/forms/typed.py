@@ -8,10 +8,8 @@ from typing import Any
 from django import forms
 from django.forms import BoundField
 
-from lines.figures import figure
-from locator.errors import InputError
-from locator.event import Arrivals, Phasors
-from locator.line import System
+from lines.number_format import figure
+from locator.documents import Arrivals, InputError, Phasors, System
 from webapp.events import pasted
 from webapp.events.forms.channels import Values
 from webapp.events.forms.fields import AMPERES, DEGREES, VOLTS, MeasureField, TimeStampField

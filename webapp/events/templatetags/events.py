@@ -8,11 +8,11 @@ from django.template.context import Context
 from django.urls import reverse
 
 from lines.diagram import Mark
-from lines.figures import figure, kilometres
 from lines.models import Line
+from lines.number_format import figure, kilometres
 from webapp.analyses.models import Analysis
 from webapp.events import history, uploads, velocity
-from webapp.reports.wording import end_names
+from webapp.wording import end_names
 
 register = template.Library()
 

@@ -12,13 +12,12 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_http_methods, require_POST, require_safe
 
 from lines.velocity import save_velocity
-from locator.errors import InputError
+from locator.documents import InputError
 from webapp.analyses.models import Analysis, State
 from webapp.events import changes, intake
 from webapp.events.forms.finding import FindingForm
 from webapp.events.listing import Verdict
 from webapp.events.models import Event
-from webapp.reports.models import ShareLink
 
 
 @require_safe
@@ -79,8 +78,7 @@ def delete(request: HttpRequest, pk: UUID) -> HttpResponse:
             messages.success(request, f"“{event}” is deleted.")
         return redirect("events:home")
     event = get_object_or_404(Event, pk=pk)
-    live_links = ShareLink.objects.live().filter(analysis__event=event).count()
-    return render(request, "events/delete.html", {"event": event, "live_links": live_links})
+    return render(request, "events/delete.html", {"event": event})
 
 
 def _detail_context(event: Event) -> dict[str, Any]:

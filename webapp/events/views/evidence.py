@@ -14,18 +14,18 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_http_methods
 
 from lines.models import Line, stored_line
-from locator.errors import InputError
+from locator.documents import InputError
 from webapp.accounts.models import User
 from webapp.analyses.models import Analysis
-from webapp.events import cautions, intake, recorders
+from webapp.events import intake, recorders, upload_warnings
+from webapp.events.document_proposals import Stated, stated_in
+from webapp.events.file_summary import NO_FILES, Survey, Surveyed, survey_of
 from webapp.events.forms.evidence import EvidenceForms
 from webapp.events.forms.lines import HeadForm
 from webapp.events.forms.recording import RecordingForm
 from webapp.events.forms.rows import LineContext
 from webapp.events.models import Event
-from webapp.events.stated import Stated, stated_in
 from webapp.events.storage import StorageError
-from webapp.events.survey import NO_FILES, Survey, Surveyed, survey_of
 
 
 @dataclass(frozen=True)
@@ -89,7 +89,7 @@ def _page(request: HttpRequest, event: Event | None, imported: Line | None = Non
         "cards": _cards(event, survey, forms, analysed) if event else [],
         "problems": [(each, each.file not in analysed) for each in survey.problems if not each.is_paperwork],
         "paperwork": [each.file for each in survey.problems if each.is_paperwork],
-        "needs_impedances": forms and cautions.needs_impedances(survey.recordings, forms.context.document),
+        "needs_impedances": forms and upload_warnings.needs_impedances(survey.recordings, forms.context.document),
         "stated": stated,
         "other_lines": [
             paper for paper, own in zip(stated.lines, stated_lines, strict=True) if not line or own != line
@@ -141,14 +141,16 @@ def _import_line(request: HttpRequest, event: Event, name: str) -> Line | None:
 
 
 def _cards(event: Event, survey: Survey, forms: EvidenceForms | None, analysed: set[str]) -> list[Card]:
-    seen = cautions.seen_before(event, survey)
+    seen = upload_warnings.seen_before(event, survey)
     recordings = [row.recording for row in forms.rows] if forms else survey.recordings
     return [
         Card(
             recording,
             survey.label(recording),
             forms.recordings[number] if forms else None,
-            cautions.of_recording(recording, survey, recordings[:number], forms.context.document if forms else None),
+            upload_warnings.of_recording(
+                recording, survey, recordings[:number], forms.context.document if forms else None
+            ),
             seen[recording.key],
             removable=analysed.isdisjoint(recording.files) and survey.label(recording) == recording.file,
         )

@@ -6,7 +6,7 @@ from django.shortcuts import redirect, render
 from django.views.decorators.http import require_http_methods
 
 from lines.models import Line
-from locator.errors import InputError
+from locator.documents import InputError
 from locator.simulation import simulate
 from webapp.accounts.models import User
 from webapp.events import intake

@@ -10,7 +10,7 @@ from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.views.decorators.http import require_POST
 
-from locator.errors import InputError
+from locator.documents import InputError
 from webapp.accounts.models import User
 from webapp.events import intake
 from webapp.events.models import Event

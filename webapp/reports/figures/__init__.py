@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from locator.exhibits import Chart, PhasorDiagram
-from webapp.reports import traces
+from locator.documents import Chart, PhasorDiagram
+from webapp.analyses import traces
 from webapp.reports.figures import exhibits, lattice, methods, route, signals
 from webapp.reports.figures.style import Figure, Range
 from webapp.reports.report import Report

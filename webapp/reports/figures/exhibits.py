@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from locator.exhibits import Arrow, Chart, Guide, PhasorDiagram, Series
-from webapp.reports import digits
+from locator.documents import Arrow, Chart, Guide, PhasorDiagram, Series
 from webapp.reports.figures import style
 from webapp.reports.figures.labels import Labels
 from webapp.reports.figures.style import Figure, Part, Range
+from webapp.wording import digits
 
 PLOT_PX = 280
 LEFT_PX, RIGHT_PX = 66, 16

@@ -4,10 +4,9 @@ import math
 
 import numpy as np
 
-from locator.analysis import StationWaves
-from locator.lattice import Ray, rays
-from locator.route import Route
-from webapp.reports import wording
+from locator.documents import StationWaves
+from locator.network import Ray, Route, rays
+from webapp import wording
 from webapp.reports.figures import style
 from webapp.reports.figures.labels import spread
 from webapp.reports.figures.style import Figure, Part

@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from locator.result import Interval
-from webapp.reports import digits, wording
+from locator.documents import Interval
+from webapp import wording
 from webapp.reports.figures import style
 from webapp.reports.figures.style import Figure, Part, Range
 from webapp.reports.report import Report
+from webapp.wording import digits
 
 # A close-up reaches this many of the verdict's widths to each side of it.
 CLOSE_UP_WIDTHS = 2

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from lines import towers
 from lines.towers import Position
-from locator.line import Line
+from locator.documents import Line
 from webapp.reports.figures import style
 from webapp.reports.figures.labels import Labels
 from webapp.reports.figures.style import Figure, Part, Range

@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from webapp.analyses.traces import Reader, StoredTrace, Stretch
 from webapp.reports.figures import style
 from webapp.reports.figures.style import Figure, Part, Range
 from webapp.reports.scopes import Lane, Scope
-from webapp.reports.traces import Reader, StoredTrace, Stretch
 
 # The values of all traces in a figure together. This bounds a figure's size, however long and many the records are.
 MOST_POINTS = 40_000

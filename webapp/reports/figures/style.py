@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from locator.exhibits import Tone
+from locator.documents import Tone
 
 Part = dict[str, Any]
 Figure = dict[str, Any]

@@ -1,12 +1,14 @@
-"""`{% load reports %}`: a table of formatted text, set so that its numbers line up."""
+"""`{% load reports %}`: a table of formatted text whose numbers line up, and an event's count of live share links."""
 
 import re
 from typing import Any
 
 from django import template
 
-from locator.exhibits import Table
-from webapp.reports.digits import with_minus
+from locator.documents import Table
+from webapp.events.models import Event
+from webapp.reports.models import ShareLink
+from webapp.wording.digits import with_minus
 
 register = template.Library()
 
@@ -21,6 +23,11 @@ def exhibit_table(table: Table) -> dict[str, Any]:
     numeric = [index > 0 and _holds_numbers(table, index) for index in range(len(table.columns))]
     rows = [list(zip(map(_typeset, row), numeric, strict=False)) for row in table.rows]
     return {"table": table, "columns": list(zip(table.columns, numeric, strict=True)), "rows": rows}
+
+
+@register.simple_tag
+def count_live_links(event: Event) -> int:
+    return ShareLink.objects.live().filter(analysis__event=event).count()
 
 
 def _holds_numbers(table: Table, column: int) -> bool:

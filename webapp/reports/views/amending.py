@@ -8,7 +8,7 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.views.decorators.http import require_POST
 
-from locator.errors import InputError
+from locator.documents import InputError
 from webapp.analyses.models import Analysis
 from webapp.events.intake import amend_recordings
 from webapp.reports import page

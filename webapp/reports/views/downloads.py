@@ -8,7 +8,7 @@ from django.core.serializers.json import DjangoJSONEncoder
 from django.http import FileResponse, Http404, HttpRequest, HttpResponse
 from django.utils.http import content_disposition_header
 
-from webapp.events.storage import storage_name
+from webapp.analyses.originals import storage_name
 from webapp.reports import exports
 from webapp.reports.views.access import Access
 

@@ -7,9 +7,10 @@ from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
 from django.views.decorators.gzip import gzip_page
 
+from webapp import wording
 from webapp.accounts.models import User
 from webapp.analyses.models import Analysis, State
-from webapp.reports import cursors, figures, page, sharing, wording
+from webapp.reports import cursors, figures, page, sharing
 from webapp.reports.forms import CursorsForm, LifetimeForm, ViewForm
 from webapp.reports.marks import MarksForm
 from webapp.reports.stored import report_of

@@ -1,0 +1,70 @@
+"""What users give and get: the line, the event, the result and the stored workings.
+
+The names below are this room's door for the web code.
+"""
+
+from locator.documents.analysis import MethodWork, Panel, StationWaves, Trace, Workings
+from locator.documents.base import Document
+from locator.documents.errors import InputError
+from locator.documents.event import Arrivals, Event, EventKind, Phasors, RecordingEntry, Role, Settings
+from locator.documents.exhibits import Arrow, Chart, Guide, PhasorDiagram, Series, Table, Tone
+from locator.documents.line import (
+    END_SLACK_KM,
+    LIGHT_KM_PER_MS,
+    Line,
+    ParallelCircuit,
+    Section,
+    SectionKind,
+    SeriesCapacitor,
+    ShuntReactor,
+    Station,
+    System,
+    Tap,
+    Tolerance,
+    Tower,
+)
+from locator.documents.result import Candidate, FaultType, Interval, MeasuredVelocity, MethodRow, Result, Status
+
+__all__ = [
+    "END_SLACK_KM",
+    "LIGHT_KM_PER_MS",
+    "Arrivals",
+    "Arrow",
+    "Candidate",
+    "Chart",
+    "Document",
+    "Event",
+    "EventKind",
+    "FaultType",
+    "Guide",
+    "InputError",
+    "Interval",
+    "Line",
+    "MeasuredVelocity",
+    "MethodRow",
+    "MethodWork",
+    "Panel",
+    "ParallelCircuit",
+    "PhasorDiagram",
+    "Phasors",
+    "RecordingEntry",
+    "Result",
+    "Role",
+    "Section",
+    "SectionKind",
+    "Series",
+    "SeriesCapacitor",
+    "Settings",
+    "ShuntReactor",
+    "Station",
+    "StationWaves",
+    "Status",
+    "System",
+    "Table",
+    "Tap",
+    "Tolerance",
+    "Tone",
+    "Tower",
+    "Trace",
+    "Workings",
+]

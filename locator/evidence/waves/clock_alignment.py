@@ -1,0 +1,99 @@
+"""Puts the stations' first fronts on one clock, where their own clocks allow it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from locator.evidence.waves.arrivals import Arrival
+from locator.network.place import SIGMAS_95
+
+SECOND_NS = 10**9
+QUARTER_HOUR_S = 900
+# Fronts count as one event if they lie within the line's travel time and this margin.
+TRAVEL_MARGIN = 1.25
+MARGIN_US = 20.0
+
+
+@dataclass(frozen=True, eq=False)
+class Stamp:
+    """A first front on the common clock. `sigma_us` holds the pick's doubt and the clock's."""
+
+    arrival: Arrival
+    time_us: float
+    sigma_us: float
+
+    @property
+    def name(self) -> str:
+        return self.arrival.name
+
+    @property
+    def at_km(self) -> float:
+        return self.arrival.station.at_km
+
+
+def common_clock(arrivals: Sequence[Arrival], travel_us: float) -> tuple[tuple[Stamp, ...], tuple[str, ...]]:
+    """The fronts that can be compared, and warnings. Whole seconds between two clocks are removed: the chance that
+    unrelated fronts meet within a travel time of a whole second is about one in a thousand."""
+    timed = [arrival for arrival in arrivals if arrival.clock_us is not None]
+    typed = [arrival for arrival in timed if arrival.epoch_ns is None]
+    recorded = [arrival for arrival in timed if arrival.epoch_ns is not None]
+    warnings = []
+    if typed and recorded:
+        apart = ", ".join(arrival.name for arrival in (recorded if len(typed) >= len(recorded) else typed))
+        warnings.append(
+            f"Typed time stamps and recordings share no clock, so the first front at {apart} was not compared with "
+            "the others. Type every station's time stamp to compare them all."
+        )
+    timed = max(typed, recorded, key=len)
+    if not timed:
+        return (), ()
+    reach_ns = (TRAVEL_MARGIN * travel_us + MARGIN_US) * 1e3
+
+    def whole_seconds(arrival: Arrival, reference: Arrival) -> int | None:
+        ahead_ns = (
+            (arrival.epoch_ns or 0) - (reference.epoch_ns or 0) + round(1e3 * (arrival.time_us - reference.time_us))
+        )
+        seconds = (ahead_ns + SECOND_NS // 2) // SECOND_NS
+        return seconds if abs(ahead_ns - seconds * SECOND_NS) <= reach_ns else None
+
+    def support(reference: Arrival) -> tuple[int, int]:
+        seconds = [whole_seconds(arrival, reference) for arrival in timed]
+        return len(seconds) - seconds.count(None), seconds.count(0)
+
+    reference = max(timed, key=support)
+    stamps = []
+    for arrival in timed:
+        seconds = whole_seconds(arrival, reference) or 0
+        if seconds:
+            warnings.append(_whole_seconds_warning(arrival.name, reference.name, seconds))
+        epoch_us = ((arrival.epoch_ns or 0) - (reference.epoch_ns or 0) - seconds * SECOND_NS) / 1e3
+        sigma_us = float(np.hypot(arrival.sigma_us, (arrival.clock_us or 0) / SIGMAS_95))
+        stamps.append(Stamp(arrival, epoch_us + arrival.time_us, sigma_us))
+    return tuple(stamps), tuple(warnings)
+
+
+def duration(microseconds: float) -> str:
+    """A time span in the unit that suits it."""
+    size_us = abs(microseconds)
+    for unit, unit_us, least in (
+        ("days", 86400e6, 2),
+        ("h", 3600e6, 1),
+        ("min", 60e6, 2),
+        ("s", 1e6, 1),
+        ("ms", 1e3, 10),
+    ):
+        if size_us >= least * unit_us:
+            return f"{size_us / unit_us:.4g} {unit}"
+    return f"{size_us:.1f} µs" if size_us < 100 else f"{size_us:.0f} µs"
+
+
+def ahead_or_behind(microseconds: float) -> str:
+    return f"{duration(microseconds)} {'ahead of' if microseconds > 0 else 'behind'}"
+
+
+def _whole_seconds_warning(name: str, reference: str, seconds: int) -> str:
+    offset = f"{name}'s clock is {ahead_or_behind(seconds * 1e6)} {reference}'s"
+    if seconds % QUARTER_HOUR_S == 0:
+        return f"{offset}; the whole hours were removed. Check the recorders' time zones."
+    return f"{offset}; the whole seconds were removed. Check the recorders' time sources."

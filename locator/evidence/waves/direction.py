@@ -1,0 +1,80 @@
+"""Which way a first front ran, from its polarity."""
+
+from typing import Literal
+
+import numpy as np
+
+from locator.arrays import Floats
+from locator.evidence.waves.arrivals import Arrival
+from locator.measurement.waves.modes import Conductors, conductors_of, modulus
+from locator.measurement.waves.picking import Picked
+from locator.network.route import Route
+
+# On a long untransposed line the line modes arrive some microseconds apart, and ringing then turns the wave. So its
+# polarity is taken where it first reaches this share of its largest swing within this time.
+SWING_SHARE = 0.4
+SWING_US = 20.0
+# A swing of less than this many times the noise's rms has no polarity.
+SWING_NOISES = 4.0
+FRONT_US = 6.0
+FEWEST_FRONT_SAMPLES = 3
+# Two fronts are alike or opposite if the cosine of the angle between their modes passes this. Rotated phases give 0.5.
+CLEAR_COSINE = 0.6
+# The voltage front of a real wave is its current's times a bus impedance of some tens of ohms at the least.
+LEAST_BUS_OHM = 5.0
+
+
+def flow(route: Route, first: Arrival, last: Arrival) -> Literal["between", "through"] | None:
+    """Whether the current fronts at two stations spread from between them, or are one wave that passed both."""
+    if not (first.picked and last.picked):
+        return None
+    currents = [_quantity(arrival.picked, "current") for arrival in (first, last) if arrival.picked]
+    if currents[0] is None or currents[1] is None or currents[0].roles != currents[1].roles:
+        return None
+    cosine = _cosine(_step(first.picked, currents[0]), _step(last.picked, currents[1]))
+    # At the far end current counts toward the first, and everywhere else away from it.
+    inward = cosine if _at_far_end(route, last) else -cosine
+    return None if abs(cosine) < CLEAR_COSINE else "between" if inward > 0 else "through"
+
+
+def from_behind(route: Route, arrival: Arrival) -> bool:
+    """Whether the front entered the line at this end: then its voltage and its current have the same sign."""
+    at_an_end = route.snap_km(arrival.station.at_km) == 0 or _at_far_end(route, arrival)
+    if arrival.picked is None or not at_an_end:
+        return False
+    current, voltage = _quantity(arrival.picked, "current"), _quantity(arrival.picked, "voltage")
+    if current is None or voltage is None or [r[1] for r in current.roles] != [r[1] for r in voltage.roles]:
+        return False
+    amperes, volts = _step(arrival.picked, current), _step(arrival.picked, voltage)
+    standing = voltage.line_modes(voltage.stretch(*arrival.picked.around_first(10 * FRONT_US, 0))[:, 0])
+    # A fault's wave takes part of the standing voltage away. A channel that shows anything else only rings.
+    faithful = volts @ standing < 0 and LEAST_BUS_OHM * np.linalg.norm(amperes) < np.linalg.norm(
+        volts
+    ) < np.linalg.norm(standing)
+    return bool(faithful) and _cosine(amperes, volts) >= CLEAR_COSINE
+
+
+def _at_far_end(route: Route, arrival: Arrival) -> bool:
+    return route.snap_km(arrival.station.at_km) == route.length_km
+
+
+def _quantity(picked: Picked, quantity: str) -> Conductors | None:
+    return next((each for each in conductors_of(picked.record) if each.quantity == quantity), None)
+
+
+def _step(picked: Picked, conductors: Conductors) -> Floats:
+    """The line modes' first large swing from their mean just ahead of the front."""
+    span_us = max(FRONT_US, FEWEST_FRONT_SAMPLES / picked.per_us)
+    ahead = conductors.stretch(*picked.around_first(4 * span_us, -span_us / 2))
+    during = conductors.stretch(*picked.around_first(0, max(SWING_US, span_us)))
+    if not ahead.size or not during.size:
+        return conductors.line_modes(np.zeros(len(conductors.roles)))
+    swing = conductors.line_modes(during - ahead.mean(1, keepdims=True))
+    size = modulus(swing)
+    noise = float(np.linalg.norm(conductors.line_modes(ahead).std(1)))
+    clear = size >= max(SWING_SHARE * size.max(), SWING_NOISES * noise)
+    return swing[:, np.argmax(clear)] if clear.any() else np.zeros(len(swing))
+
+
+def _cosine(one: Floats, other: Floats) -> float:
+    return float(one @ other / max(np.linalg.norm(one) * np.linalg.norm(other), np.finfo(float).tiny))

@@ -1,0 +1,157 @@
+"""The places that a set of stations' echoes allow, with no help from their clocks."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from locator.evidence.waves.arrivals import Arrival
+from locator.evidence.waves.echo_matching import (
+    FIRST_PATH,
+    LAG,
+    STRAY_US,
+    STRETCH,
+    TAU,
+    Trials,
+    placeless_odds,
+    try_places,
+)
+from locator.evidence.waves.echo_paths import Way, paths_by_piece
+from locator.measurement.waves.echoes import CROWDED_RINGINGS, CROWDED_SHARE, Echo
+from locator.network.route import Route
+
+# The prior odds that none of the fronts is an echo of the fault, so that they say nothing about its place.
+NO_ECHO_ODDS = 0.05
+MOST_READINGS = 40
+TRIALS_KEPT_A_PIECE = 80
+# Trials closer than this many standard deviations are one place.
+SAME_PLACE_SIGMAS = 3.0
+# Every echo is flattened and delayed by the same line and buses, so a doubt remains however many there are:
+# this many times the best one's own.
+SHARED_DOUBT = 1.4
+# Terminations and the spans next to them draw this share of the faults, within this distance of an end or a joint.
+PRONE_FAULTS = 0.1
+PRONE_KM = 2.0
+# Matching is cautious about each echo, and on simulated faults that understates what two ends show by this power.
+TWO_END_POWER = 1.4
+# Past this many sections the echoes are too many to tell apart.
+MOST_SECTIONS = 30
+
+
+@dataclass(frozen=True)
+class Prediction:
+    """One path's echo at a station: from the fault, from the station or end beyond it, or by any other way."""
+
+    station: str
+    way: Way
+    delay_us: float
+    held_us: float  # the part of the delay that is spent at the line's ends
+    polarity: float
+    found: Echo | None
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """One explanation of the echoes. `odds` are against the fronts saying nothing about the place."""
+
+    tau_us: float
+    sigma_us: float
+    odds: float
+    lag_us: float  # of the first station's first front behind the last's
+    lag_sigma_us: float
+    stretch: float  # the share by which the line's travel time exceeds the stated one
+    stretch_sigma: float
+    crowded_sigma_us: float  # of every echo's delay, where the fault is so near a station that they run together
+    predictions: tuple[Prediction, ...]
+
+    def predicted(self, station: str, way: Way) -> Prediction | None:
+        return next((each for each in self.predictions if (each.station, each.way) == (station, way)), None)
+
+    def main_echo(self, station: str) -> Echo | None:
+        both = (self.predicted(station, "fault"), self.predicted(station, "beyond"))
+        return next((each.found for each in both if each and each.found), None)
+
+
+def read_echoes(
+    route: Route, arrivals: Sequence[Arrival], from_km: float = 0.0, to_km: float = np.inf
+) -> tuple[Reading, ...]:
+    """The distinct places between `from_km` and `to_km`, the likeliest first."""
+    if len(route.line.sections) > MOST_SECTIONS or not any(arrival.echoes for arrival in arrivals):
+        return ()
+    pieces = paths_by_piece(route, arrivals, from_km, to_km)
+    tried = [trials.best(TRIALS_KEPT_A_PIECE) for paths in pieces if (trials := try_places(route, arrivals, paths))]
+    if not tried:
+        return ()
+    # The joints' and ends' own echoes fit wherever the fault is, so a place earns only what it explains beyond them.
+    widths_us = [paths.nodes_us[paths.piece + 1] - paths.nodes_us[paths.piece] for paths in pieces]
+    placeless = float(np.average([placeless_odds(route, arrivals, paths) for paths in pieces], weights=widths_us))
+    ranked = sorted(
+        ((trials, row) for trials in tried for row in range(len(trials.log_odds))),
+        key=lambda each: -each[0].log_odds[each[1]],
+    )
+    readings: list[Reading] = []
+    for trials, row in ranked:
+        tau_us, variance = trials.mean[row, TAU], abs(trials.covariance[row, TAU, TAU])
+        if all((tau_us - r.tau_us) ** 2 > SAME_PLACE_SIGMAS**2 * (variance + r.sigma_us**2) for r in readings):
+            readings.append(_reading(route, trials, row, arrivals, placeless))
+        if len(readings) == MOST_READINGS:
+            break
+    return tuple(readings)
+
+
+def probabilities(readings: Sequence[Reading]) -> list[float]:
+    """What they leave short of 1 is the chance that no reading is right."""
+    total = NO_ECHO_ODDS + sum(reading.odds for reading in readings)
+    return [reading.odds / total for reading in readings]
+
+
+def odds_by_clocks(route: Route, readings: Sequence[Reading], lag_us: float, lag_sigma_us: float) -> list[float]:
+    """Each reading's odds once the clocks' lag between the two stations is known."""
+    odds = []
+    for reading in readings:
+        variance = reading.lag_sigma_us**2 + lag_sigma_us**2
+        density = np.exp(-((lag_us - reading.lag_us) ** 2) / variance / 2) / np.sqrt(2 * np.pi * variance)
+        odds.append(float(reading.odds * density * 2 * route.travel_us))
+    return odds
+
+
+def _crowded_sigma_us(predictions: Sequence[Prediction], blind_us: float) -> float:
+    """Near a station the fault's echoes run together. One that was not found may lie anywhere in the ringing."""
+    near = [each for each in predictions if each.way == "fault" and each.delay_us < CROWDED_RINGINGS * blind_us]
+    return CROWDED_SHARE * min((abs(each.delay_us) if each.found else blind_us for each in near), default=0)
+
+
+def _proneness(route: Route, tau_us: float) -> float:
+    """How much likelier a fault is here than at a place drawn evenly from the line."""
+    near = np.abs(route.joints_km - route.km(tau_us)).min() < PRONE_KM
+    prone_share = min(1.0, 2 * PRONE_KM * len(route.line.sections) / route.length_km)
+    return 1 - PRONE_FAULTS + (PRONE_FAULTS / prone_share if near else 0)
+
+
+def _reading(route: Route, trials: Trials, row: int, arrivals: Sequence[Arrival], placeless: float) -> Reading:
+    paths, mean, sigmas = trials.paths, trials.mean[row], np.sqrt(np.abs(np.diag(trials.covariance[row])))
+    predictions, timing_sigmas_us = [], []
+    for path, (index, echo) in enumerate(zip(paths.station, trials.matched[row], strict=True)):
+        arrival, delay_us = arrivals[index], float(mean[FIRST_PATH + path])
+        found = arrival.echoes[echo] if echo >= 0 else None
+        if found or delay_us <= arrival.watched_us:
+            held_us, polarity = float(trials.held_us[row, path]), float(trials.polarity[row, path])
+            predictions.append(Prediction(arrival.name, paths.way(path), delay_us, held_us, polarity, found))
+        if found and abs(paths.slopes[path]) == 2:
+            timing_sigmas_us.append(found.sigma_us)
+    tau_us = float(np.clip(mean[TAU], paths.nodes_us[0], paths.nodes_us[-1]))
+    shared_us = SHARED_DOUBT * min(timing_sigmas_us)
+    crowded_sigma_us = _crowded_sigma_us(predictions, max(arrival.blind_us for arrival in arrivals))
+    stray_us = STRAY_US / len(timing_sigmas_us) + crowded_sigma_us
+    odds = (float(np.exp(trials.log_odds[row])) / placeless) ** (TWO_END_POWER if len(arrivals) > 1 else 1)
+    return Reading(
+        tau_us=tau_us,
+        sigma_us=float(np.linalg.norm([sigmas[TAU], shared_us / 2, stray_us / 2])),
+        odds=odds * _proneness(route, tau_us),
+        lag_us=float(mean[LAG]),
+        lag_sigma_us=float(np.hypot(sigmas[LAG], shared_us)),
+        stretch=float(mean[STRETCH]),
+        stretch_sigma=float(np.hypot(sigmas[STRETCH], shared_us / paths.nodes_us[-1] / 2)),
+        crowded_sigma_us=crowded_sigma_us,
+        predictions=tuple(predictions),
+    )

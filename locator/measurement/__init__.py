@@ -1,0 +1,1 @@
+"""One record to its fronts, phasors or reflections. Nothing here decides what happened."""

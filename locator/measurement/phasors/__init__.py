@@ -1,0 +1,1 @@
+"""A record's phasors before the fault and during it."""

@@ -1,0 +1,1 @@
+"""One fast record to its first front and its echoes."""

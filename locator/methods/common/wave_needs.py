@@ -1,0 +1,53 @@
+"""What the travelling-wave methods draw from the evidence, or why they cannot run, in words that they share."""
+
+from collections.abc import Sequence
+
+from locator.evidence.bundle import Evidence
+from locator.evidence.estimate import Skipped
+from locator.evidence.waves.diagnosis import SURE, on_line_chance, outside_chance
+from locator.evidence.waves.direction import flow
+from locator.evidence.waves.echo_places import Reading, probabilities
+from locator.evidence.waves.origin import Origin
+from locator.network.place import Place
+from locator.recordings.recording import SLOWEST_FRONT_RATE_HZ
+
+NUMBERS = {1: "one station", 2: "two stations", 3: "three stations or more"}
+
+
+def lacking_fronts(evidence: Evidence, stations: int) -> Skipped | None:
+    """Set where there are too few stations with fronts, or the fronts are not of a fault on this line."""
+    if evidence.event.kind != "fault":
+        return Skipped("applies to a fault on a live line")
+    if len(evidence.waves.arrivals) < stations:
+        rate = f"{SLOWEST_FRONT_RATE_HZ / 1e3:g} kHz"
+        return Skipped(f"needs fronts from {NUMBERS[stations]}: records of {rate} or faster, or typed time stamps")
+    if evidence.waves.diagnosis.scope == "external":
+        return Skipped("found that the wave came from outside the line")
+    if evidence.waves.diagnosis.scope == "no_fault":
+        return Skipped("found that the wave came from a breaker")
+    return None
+
+
+def timed_origin(evidence: Evidence, stations: int = 2) -> Origin | Skipped:
+    """The place that the stations' clocks agree on, between two of them."""
+    waves = evidence.waves
+    if skipped := lacking_fronts(evidence, stations):
+        return skipped
+    if len(waves.stamps) < stations:
+        return Skipped(f"needs synchronised clocks at {NUMBERS[stations]}")
+    if not waves.origins:
+        return Skipped("found the first fronts further apart than the line's travel time")
+    if waves.origin is None:
+        return Skipped("found that the first fronts fit no single place")
+    if outside_chance(evidence.route, waves.origin) >= SURE and not waves.fed:
+        return Skipped("needs a station on each side of the fault")
+    return waves.origin
+
+
+def echo_places(evidence: Evidence, readings: Sequence[Reading]) -> list[Place]:
+    route, arrivals = evidence.route, evidence.waves.arrivals
+    inside = evidence.waves.fed or (len(arrivals) > 1 and flow(route, arrivals[0], arrivals[-1]) == "between")
+    return [
+        route.place(reading.tau_us, reading.sigma_us, probability * (1 if inside else on_line_chance(route, reading)))
+        for reading, probability in zip(readings, probabilities(readings), strict=True)
+    ]

@@ -1,0 +1,170 @@
+"""How far the line's data and the instrument transformers may be off, and variants of them within that doubt."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from locator.arrays import Complexes, Floats
+from locator.documents.line import Line, Tolerance
+from locator.network.chain import Chain, Lump
+from locator.network.place import SIGMAS_95
+
+# The outer phases of a flat line are twice as far apart as the others, which moves their mutual reactance by a
+# seventh of x₁. Few lines are fully transposed, and none is between a station and a fault.
+MUTUAL_SKEW = 0.055
+SELF_SKEW = 0.008
+CABLE_SKEW_SHARE = 0.4
+# Only a transposed line has one impedance to within this, so a closer tolerance declares the line transposed.
+TRANSPOSED_PERCENT = 1.0
+# One standard deviation of a value that the line leaves out, or states without a tolerance of its own.
+USUAL_CAPACITANCE = {"overhead": 0.1, "cable": 0.3}
+USUAL_IMPEDANCE = 0.2
+USUAL_ANGLE_RAD = 0.06
+REACTOR_RATING = 0.015
+# A parallel circuit's earth current changes the apparent z₀ by up to half, either way.
+PARALLEL_COUPLING = 0.25
+# Earth wires, footings, soil and circuits nearby move a real line's apparent z₀ by this much from the calculated one.
+# A tolerance closer than the usual one means that z₀ was measured, and this doubt fades with it.
+UNMEASURED_EARTH = 0.14
+# In a fault a varistor or a gap shunts a series capacitor, which leaves part of its reactance and adds resistance.
+PROTECTED_CAPACITOR = 0.15 - 0.7j
+PROTECTED_CAPACITOR_SIGMA = 0.15 + 0.3j
+# It may have been bypassed, wholly or in part, before the fault.
+IN_SERVICE, IN_SERVICE_SIGMA = 0.8, 0.4
+USUAL_COMPENSATION = 0.4
+
+
+class Deviates:
+    """Hands out the columns of a matrix of standard normal errors, one variant a row, and counts them."""
+
+    def __init__(self, matrix: Floats) -> None:
+        self._matrix = matrix
+        self.used = 0
+
+    def real(self, *shape: int) -> Floats:
+        """The next errors. Past the matrix's last column they are zero."""
+        count = int(np.prod(shape))
+        taken = np.zeros((len(self._matrix), count))
+        columns = self._matrix[:, self.used : self.used + count]
+        taken[:, : columns.shape[1]] = columns
+        self.used += count
+        return taken.reshape(-1, *shape)
+
+    def complex(self, sigma: complex, *shape: int) -> Complexes:
+        """Errors whose real and imaginary parts have the real and imaginary parts of `sigma` as their deviations."""
+        return np.asarray(sigma.real * self.real(*shape) + 1j * sigma.imag * self.real(*shape), np.complex128)
+
+
+@dataclass(frozen=True)
+class Doubts:
+    """Standard deviations, as shares or radians."""
+
+    impedance: float
+    zero_sequence: float
+    ratio: float
+    angle_rad: float
+    skew: float  # 1 where nothing is known of the line's transposition
+    impedance_angle_rad: float
+    # Of a reactor that the line does not state, at each end, as a share of the line's charging.
+    shunt: float = 0.0
+    # Of a load that the line does not state. One at each end stands for one at any place between.
+    tap_siemens: float = 0.0
+    # Common to the impedances of all sections and both sequences.
+    scale: float = 0.0
+    # Series capacitors that lie between the voltage transformers: place, and ohms.
+    capacitors: tuple[tuple[float, float], ...] = ()
+
+    @classmethod
+    def of(cls, line: Line) -> "Doubts":
+        tolerance = line.tolerance
+        impedance = _sigma(math.hypot(tolerance.impedance_percent, tolerance.length_percent))
+        coupled = sum(abs(each.to_km - each.from_km) for each in line.parallel_circuits) / line.length_km
+        earth = UNMEASURED_EARTH * min(tolerance.zero_sequence_percent / Tolerance().zero_sequence_percent, 1) ** 3
+        return cls(
+            impedance=impedance,
+            zero_sequence=math.hypot(
+                _sigma(tolerance.zero_sequence_percent), PARALLEL_COUPLING * min(coupled, 1), earth
+            ),
+            ratio=_sigma(tolerance.ratio_percent),
+            angle_rad=float(np.radians(tolerance.angle_deg)) / SIGMAS_95,
+            skew=min(tolerance.impedance_percent / TRANSPOSED_PERCENT, 1.0),
+            # The resistance, a tenth of the impedance, follows the conductor's temperature by several per cent.
+            impedance_angle_rad=impedance / 2,
+        )
+
+    def at_least(self, **sigmas: float) -> "Doubts":
+        wider: dict[str, Any] = {name: max(getattr(self, name), sigma) for name, sigma in sigmas.items()}
+        return replace(self, **wider)
+
+
+def capacitor_ohm(chain: Chain, stated_ohm: float | None) -> float:
+    return stated_ohm or USUAL_COMPENSATION * chain.series_ohm(0, chain.length_km).imag
+
+
+def vary(line: Line, chain: Chain, doubts: Doubts, deviates: Deviates) -> tuple[Chain, Chain]:
+    """Variants of the line before the fault and during it. Sections of one kind share their errors."""
+    kinds = [int(section.kind == "cable") for section in line.sections]
+    z_sigmas, y_sigmas = _sigmas(line, doubts)
+    z_errors, y_errors = deviates.complex(1 + 1j, 2, 2)[:, kinds], deviates.real(2, 2)[:, kinds]
+    scale = np.exp(doubts.scale * deviates.real(1, 1))
+    z = scale * chain.z * np.exp(z_sigmas.real * z_errors.real + 1j * z_sigmas.imag * z_errors.imag)
+    y = chain.y * np.exp(y_sigmas * y_errors)
+    skew_ohm = doubts.skew * np.where(kinds, CABLE_SKEW_SHARE, 1.0) * chain.z[0, :, 0].imag
+    skew = 1j * (scale * skew_ohm[:, None])[..., None] * _skew_pattern(deviates)[:, kinds]
+    reactors = [
+        replace(lump, shunt_siemens=lump.shunt_siemens * (1 + REACTOR_RATING * doubts.skew * deviates.real(1)))
+        for lump in chain.lumps
+    ]
+    if doubts.shunt or doubts.tap_siemens:
+        reactor_siemens = doubts.shunt * chain.charging_siemens(0, chain.length_km)
+        sigma = complex(doubts.tap_siemens, math.hypot(reactor_siemens, doubts.tap_siemens / 2))
+        none = np.zeros((1, 3), complex)
+        reactors += [Lump(km, deviates.complex(sigma, 1) * np.ones(2), none) for km in (0.0, chain.length_km)]
+    before, during = list(reactors), list(reactors)
+    for at_km, ohm in doubts.capacitors:
+        no_shunt = np.zeros((1, 2), complex)
+        before.append(
+            Lump(at_km, no_shunt, -1j * ohm * (IN_SERVICE + IN_SERVICE_SIGMA * deviates.real(1)) * np.ones(3))
+        )
+        protected = PROTECTED_CAPACITOR + deviates.complex(PROTECTED_CAPACITOR_SIGMA, 1)
+        during.append(Lump(at_km, no_shunt, ohm * (protected + deviates.complex(PROTECTED_CAPACITOR_SIGMA / 2, 3))))
+    varied = replace(chain, z=z, y=y, skew=skew)
+    return replace(varied, lumps=tuple(before)), replace(varied, lumps=tuple(during))
+
+
+def _sigma(percent: float) -> float:
+    return percent / 100 / SIGMAS_95
+
+
+def _sigmas(line: Line, doubts: Doubts) -> tuple[Complexes, Floats]:
+    """By section and sequence: the doubt in z (size + j·angle) and in y."""
+    z_sigmas, y_sigmas = [], []
+    for section in line.sections:
+        positive = complex(
+            doubts.impedance if section.x1_ohm_per_km else USUAL_IMPEDANCE,
+            USUAL_ANGLE_RAD if section.r1_ohm_per_km is None else doubts.impedance_angle_rad,
+        )
+        zero = complex(
+            doubts.zero_sequence if section.x0_ohm_per_km else 2 * USUAL_IMPEDANCE,
+            2 * USUAL_ANGLE_RAD if section.r0_ohm_per_km is None else doubts.zero_sequence / 3,
+        )
+        usual = USUAL_CAPACITANCE[section.kind]
+        z_sigmas.append([positive, zero])
+        y_sigmas.append(
+            [
+                usual if section.c1_nf_per_km is None else doubts.impedance,
+                1.5 * usual if section.c0_nf_per_km is None else min(doubts.zero_sequence, usual),
+            ]
+        )
+    return np.array(z_sigmas), np.array(y_sigmas)
+
+
+def _skew_pattern(deviates: Deviates) -> Floats:
+    """For each kind, a symmetric matrix whose self terms and mutual terms each add up to nothing."""
+    own, mutual = (np.sqrt(1.5) * (e - e.mean(-1, keepdims=True)) for e in (deviates.real(2, 3), deviates.real(2, 3)))
+    # Each mutual term is named after the phase that it leaves out.
+    left_out = (-np.add.outer(np.arange(3), np.arange(3))) % 3
+    pattern = np.where(np.eye(3, dtype=bool), SELF_SKEW * own[..., None], MUTUAL_SKEW * mutual[..., left_out])
+    return np.asarray(pattern, float)

@@ -1,0 +1,116 @@
+"""The circuits in a recording: each a set of voltages, currents or wave channels that could be the line's."""
+
+import re
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from itertools import takewhile
+from typing import TYPE_CHECKING, Literal, cast
+
+from locator.recordings.recording import Recording
+from locator.recordings.roles.labels import Label, label_of
+from locator.recordings.roles.phases import Group, phase_groups, pole_groups
+
+if TYPE_CHECKING:
+    from locator.documents.event import Role
+    from locator.documents.line import System
+
+Kind = Literal["V", "I", "W"]
+# Slower than this, a channel of unknown quantity is of no use: it shows no front and gives no phasor.
+SLOWEST_WAVE_RATE_HZ = 100e3
+
+
+@dataclass(frozen=True)
+class Circuit:
+    name: str
+    kind: Kind  # voltages, currents, or waves of unknown quantity
+    channels: "Mapping[Role, tuple[str, ...]]"  # as in an event's `channels`; several names are summed
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(name for names in self.channels.values() for name in names)
+
+
+def circuits_of(recording: Recording, system: "System | None" = None) -> tuple[Circuit, ...]:
+    """In the file's order. Without a system, the channels' names and the file's frequency decide it."""
+    labels = [label for at, channel in enumerate(recording.channels) if (label := label_of(at, channel))]
+    groups = _groups(labels, system, recording)
+    circuits = [_circuit(group, recording) for group in groups if _is_usable(group, recording)]
+    return _named_apart([*circuits, *_breaker_sums(circuits)])
+
+
+def _groups(labels: list[Label], system: "System | None", recording: Recording) -> list[Group]:
+    if system == "dc":
+        return _with_loners(pole_groups(labels), labels, "+")
+    groups = phase_groups(labels)
+    if system == "ac1":
+        lone = [{"A": next(iter(group.values()))} if len(group) == 1 else group for group in groups]
+        return _with_loners(lone, labels, "A")
+    if system is None and not groups:
+        return [group for group in pole_groups(labels) if len(group) == 2 and not recording.frequency_hz]
+    return groups
+
+
+def _with_loners(groups: list[Group], labels: list[Label], conductor: str) -> list[Group]:
+    """On one conductor, a quantity with no named phase or pole may be any channel of that quantity."""
+    named = {label.quantity for group in groups for label in group.values()}
+    loners = [label for label in labels if label.quantity not in named and (label.quantity or len(labels) == 1)]
+    return groups + [{conductor: label} for label in loners]
+
+
+def _is_usable(group: Group, recording: Recording) -> bool:
+    known = next(iter(group.values())).quantity is not None
+    return known or (recording.rate_hz or SLOWEST_WAVE_RATE_HZ) >= SLOWEST_WAVE_RATE_HZ
+
+
+def _circuit(group: Group, recording: Recording) -> Circuit:
+    kind: Kind = next(iter(group.values())).quantity or "W"
+    channels = {phase: recording.channels[group[phase].index] for phase in sorted(group)}
+    roles = {
+        cast("Role", kind + ("A" if kind == "W" and phase == "+" else phase)): (channel.name,)
+        for phase, channel in channels.items()
+    }
+    return Circuit(_joint_name([channel.name for channel in channels.values()]), kind, roles)
+
+
+def _joint_name(names: list[str]) -> str:
+    """What the names share is written once, as in "Line 1 IA, IB, IC" or "IA, IB, IC North"."""
+    if len(names) == 1:
+        return names[0]
+    before = _shared_words(names)
+    after = _shared_words([name.removeprefix(before)[::-1] for name in names])[::-1]
+    return before + ", ".join(name.removeprefix(before).removesuffix(after) for name in names) + after
+
+
+def _shared_words(names: list[str]) -> str:
+    shared = "".join(letters[0] for letters in takewhile(lambda each: len(set(each)) == 1, zip(*names, strict=False)))
+    return shared[: max(shared.rfind(separator) for separator in " _:-") + 1]
+
+
+def _breaker_sums(circuits: list[Circuit]) -> list[Circuit]:
+    """In a ring or breaker-and-a-half bay, the line's current is that of two breakers together."""
+    currents = {circuit.names[0].upper(): circuit for circuit in circuits if circuit.kind == "I"}
+    banks = [name for name in currents if re.fullmatch(r"[A-Z][15] ?- ?IA", name)]
+    sums = []
+    for name, first in currents.items():
+        partner = re.sub(r"(?<=IA)W$", "X", name)
+        partner = re.sub(r"((?:CB|BKR?|BRK|BREAKER|CT|Q|В)[ _-]?)1(?!\d)", r"\g<1>2", partner)
+        # A GE relay with two banks of current inputs names them by their slots, as in F1-IA and M1-IA.
+        if len(banks) == 2 and name == banks[0]:
+            partner = banks[1]
+        second = currents.get(partner)
+        if second and second is not first and first.channels.keys() == second.channels.keys():
+            channels = {role: names + second.channels[role] for role, names in first.channels.items()}
+            sums.append(Circuit(f"{first.name} + {second.name}", "I", channels))
+    return sums
+
+
+def _named_apart(circuits: list[Circuit]) -> tuple[Circuit, ...]:
+    seen: Counter[str] = Counter()
+    named = []
+    for circuit in circuits:
+        seen[circuit.name] += 1
+        named.append(
+            replace(circuit, name=f"{circuit.name} ({seen[circuit.name]})") if seen[circuit.name] > 1 else circuit
+        )
+    return tuple(named)

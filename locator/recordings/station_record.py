@@ -1,0 +1,29 @@
+"""A recording as the methods see it: placed at a station, with its channels turned into roles."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from locator.arrays import Floats
+from locator.documents.event import RecordingEntry, Role
+from locator.documents.line import Station
+
+
+@dataclass(frozen=True)
+class Record:
+    """Evenly sampled, finite signals in primary volts and amperes. `W` roles keep the file's own scale."""
+
+    index: int  # of its entry in the event's recordings
+    entry: RecordingEntry
+    station: Station
+    signals: Mapping[Role, Floats]
+    rate_hz: float
+    start_ns: int | None  # of the first sample since 1970, in UTC as far as the file says
+    clock_us: float | None  # 95 % bound; None where the user or the file says that it is not synchronised
+    delay_us: float  # from the line to the recorder's input
+    frequency_hz: float  # the line's, else the file's; 0 on DC or where neither says
+    trigger_s: float | None  # from the first sample
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def samples(self) -> int:
+        return len(next(iter(self.signals.values())))

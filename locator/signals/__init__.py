@@ -1,1 +1,0 @@
-"""Recordings to fronts, phasors and the fault type."""

@@ -1,0 +1,217 @@
+"""What an event's files hold, without their samples. It is taken once and stored, so no page reads a file again."""
+
+import hashlib
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Literal, get_args
+
+import numpy as np
+
+from locator.documents import Document, InputError, RecordingEntry, Role, System
+from locator.recordings import (
+    Channel,
+    Found,
+    Recording,
+    base_name,
+    folded,
+    iso_time,
+    lacks,
+    propose,
+    recorder_key,
+    scan,
+    stem,
+    suffix,
+)
+from webapp.analyses.originals import StoredContents
+from webapp.events.models import Event
+from webapp.events.uploaded_documents import Paper, read_papers
+
+# This many samples of each channel tell any two recordings apart.
+SAMPLES_COMPARED = 4096
+PAPERWORK = ("json", "xml", "pdf", "doc", "docx", "md", "html", "png", "jpg", "jpeg", "msg", "eml", "kml", "log")
+
+
+class SurveyedChannel(Document):
+    name: str
+    unit: str
+    unit_unknown: bool
+    span: tuple[float, float] | None  # least and greatest value; None where every sample is missing
+
+
+class Circuit(Document):
+    name: str
+    kind: str  # the first letter of its roles
+    channels: dict[Role, tuple[str, ...]]
+    proposed: bool
+
+
+class Circuits(Document):
+    """The circuits that a user may choose from, and the kinds of them where the proposed one is only a guess."""
+
+    circuits: tuple[Circuit, ...]
+    doubted: tuple[str, ...]
+
+    @property
+    def proposed(self) -> dict[Role, tuple[str, ...]]:
+        return {role: names for each in self.circuits if each.proposed for role, names in each.channels.items()}
+
+    def of_kind(self, kind: str) -> list[Circuit]:
+        return [circuit for circuit in self.circuits if circuit.kind == kind]
+
+
+class Surveyed(Document):
+    """One recording."""
+
+    file: str
+    member: str | None
+    companions: tuple[str, ...]
+    format: str
+    station: str
+    device: str
+    recorder: str  # the same for all recordings of one recorder
+    content: str  # the same for copies of this recording under other names
+    start: str | None
+    rate_hz: float | None
+    samples: int
+    frequency_hz: float
+    warnings: tuple[str, ...]
+    channels: tuple[SurveyedChannel, ...]
+    wiring: dict[System, Circuits]
+
+    @property
+    def key(self) -> str:
+        return hashlib.sha256(repr((self.file, self.member)).encode()).hexdigest()[:16]
+
+    @property
+    def files(self) -> tuple[str, ...]:
+        return (self.file, *self.companions)
+
+    @property
+    def companion_suffixes(self) -> list[str]:
+        return sorted({f".{suffix(name)}" for name in self.companions})
+
+    @property
+    def path(self) -> str:
+        """Its name, through the archive that holds it."""
+        return f"{self.file}/{self.member}" if self.member else self.file
+
+
+class Problem(Document):
+    file: str
+    message: str
+
+    @property
+    def is_paperwork(self) -> bool:
+        """Whether the file is of a kind that lies beside recordings in a folder, and was never meant as one."""
+        return suffix(self.file) in PAPERWORK
+
+
+class Survey(Document):
+    version: Literal[1] = 1
+    hashes: dict[str, str]
+    recordings: tuple[Surveyed, ...] = ()
+    problems: tuple[Problem, ...] = ()
+    papers: tuple[Paper, ...] = ()
+
+    @property
+    def title(self) -> str:
+        """A name for the event, until a user gives it one."""
+        if start := next((recording.start for recording in self.recordings if recording.start), None):
+            return f"Event of {start[:16].replace('T', ' ')}"
+        return base_name(stem(next(iter(self.hashes), "")))[:200]
+
+    def find(self, entry: RecordingEntry) -> Surveyed | None:
+        """The recording that an entry means. It may name any of its files, and leave out an archive's only member."""
+        in_file = [recording for recording in self.recordings if entry.file in recording.files]
+        if entry.member:
+            in_file = [each for each in in_file if stem(each.member or "") == stem(entry.member)]
+        return in_file[0] if len(in_file) == 1 else None
+
+    def label(self, recording: Surveyed) -> str:
+        """Its file's name, and its own only where the file holds others too."""
+        return recording.path if sum(each.file == recording.file for each in self.recordings) > 1 else recording.file
+
+
+NO_FILES = Survey(hashes={})
+
+
+def survey_of(event: Event) -> Survey:
+    """The event's survey, brought up to date with its files."""
+    hashes, earlier = event.hashes(), NO_FILES
+    with suppress(InputError):  # none yet, or of another version
+        earlier = Survey.parse(event.survey)
+    if earlier.hashes == hashes:
+        return earlier
+    survey = take_survey(StoredContents(hashes), hashes, earlier)
+    event.survey = survey.dump()
+    Event.objects.filter(pk=event.pk).update(survey=event.survey)
+    return survey
+
+
+def take_survey(files: Mapping[str, bytes], hashes: Mapping[str, str], earlier: Survey = NO_FILES) -> Survey:
+    """Read the files, but for those whose recordings `earlier` has and no change of the files can touch."""
+    changed = [folded(name) for name, _ in hashes.items() ^ earlier.hashes.items()]
+    kept = [each for each in earlier.recordings if not any(n.startswith(folded(stem(each.file))) for n in changed)]
+    settled = {name for recording in kept for name in recording.files}
+    unread = {name: files[name] for name in files if name not in settled}
+    scanned = scan(unread)
+    problems = [Problem(file=problem.file, message=problem.message) for problem in scanned.problems]
+    return Survey(
+        hashes=dict(hashes),
+        recordings=tuple(sorted([*kept, *map(_surveyed, scanned.found)], key=_order)),
+        problems=(*(problem for problem in earlier.problems if problem.file in settled), *problems),
+        papers=(*(paper for paper in earlier.papers if paper.file in settled), *read_papers(unread)),
+    )
+
+
+def _order(recording: Surveyed) -> tuple[bool, str]:
+    """By name, with a numbered folder after the loose files that it repeats."""
+    return "/" in recording.file, folded(recording.path)
+
+
+def _surveyed(found: Found) -> Surveyed:
+    recording = found.recording
+    start_ns, unknown_units = recording.clock.start_ns, lacks(recording).units
+    return Surveyed(
+        file=found.file,
+        member=found.member,
+        companions=found.companions,
+        format=recording.format,
+        station=recording.station,
+        device=recording.device,
+        recorder=recorder_key(recording),
+        content=_content(recording),
+        start=None if start_ns is None else iso_time(start_ns),
+        rate_hz=recording.rate_hz,
+        samples=recording.samples,
+        frequency_hz=recording.frequency_hz,
+        warnings=(*recording.warnings, *recording.sampling.warnings),
+        channels=tuple(
+            SurveyedChannel(name=each.name, unit=each.unit, unit_unknown=each.name in unknown_units, span=_span(each))
+            for each in recording.channels
+        ),
+        wiring={system: _circuits(recording, system) for system in get_args(System)},
+    )
+
+
+def _span(channel: Channel) -> tuple[float, float] | None:
+    values = channel.values()
+    least, greatest = float(np.fmin.reduce(values)), float(np.fmax.reduce(values))
+    return None if np.isnan(least) else (least, greatest)
+
+
+def _circuits(recording: Recording, system: System) -> Circuits:
+    proposal = propose(recording, system)
+    circuits = (
+        Circuit(name=each.name, kind=each.kind, channels=dict(each.channels), proposed=each in proposal.chosen)
+        for each in proposal.circuits
+    )
+    return Circuits(circuits=tuple(circuits), doubted=tuple(proposal.doubts))
+
+
+def _content(recording: Recording) -> str:
+    digest = hashlib.sha256(repr((recording.station, recording.clock.start_ns, recording.samples)).encode())
+    every = slice(None, None, recording.samples // SAMPLES_COMPARED + 1)
+    for channel in recording.channels:
+        digest.update(channel.values(every).tobytes())
+    return digest.hexdigest()
