@@ -11,6 +11,7 @@ from locator.documents.exhibits import Arrow, Chart, Guide, PhasorDiagram, Serie
 from locator.documents.line import (
     END_SLACK_KM,
     LIGHT_KM_PER_MS,
+    Branch,
     Line,
     ParallelCircuit,
     Section,
@@ -30,6 +31,7 @@ __all__ = [
     "LIGHT_KM_PER_MS",
     "Arrivals",
     "Arrow",
+    "Branch",
     "Candidate",
     "Chart",
     "Document",

@@ -5,9 +5,12 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from locator.documents.base import ANY_CASE, Document
-from locator.documents.line import Line, Name, NotNegative
+from locator.documents.line import END_SLACK_KM, Kilometre, Line, Name, NotNegative
 
-Role = Literal["VA", "VB", "VC", "IA", "IB", "IC", "V+", "V-", "I+", "I-", "WA", "WB", "WC"]
+# VN is 3·U0, IN is the line's own residual current 3·I0, and IP is that of a parallel circuit.
+Role = Literal[
+    "VA", "VB", "VC", "IA", "IB", "IC", "V+", "V-", "I+", "I-", "WA", "WB", "WC", "VAB", "VBC", "VCA", "VN", "IN", "IP"
+]
 EventKind = Literal["fault", "cable_test", "pulse_echo", "energisation"]
 Wavelet = Literal["spline", "haar", "db2", "db4", "sym4"]
 # Root mean square and degrees.
@@ -84,6 +87,9 @@ class Event(Document):
     arrivals: tuple[Arrivals, ...] = Field((), max_length=200)
     phasors: tuple[Phasors, ...] = Field((), max_length=400)
     settings: Settings = Settings()
+    found_km: Kilometre | None = Field(None, description="Where a crew found the fault, counted as a result counts it.")
+    found_branch: Name | None = Field(None, description="The branch that the crew found it on.")
+    found_within_km: float = Field(0.3, ge=0, le=1000, description="The finding's 95 % bound.")
 
     @model_validator(mode="after")
     def _check_evidence(self) -> Self:
@@ -91,8 +97,25 @@ class Event(Document):
         named += [entry.station for entry in self.arrivals] + [entry.station for entry in self.phasors]
         if not named:
             raise ValueError("there is no evidence; give recordings, arrivals or phasors")
-        known = [station.name for station in self.line.stations]
+        known = [station.name for station in self.line.all_stations]
         for name in (*named, *self.settings.left_out):
             if name not in known:
                 raise ValueError(f"the line has no station {name!r}; use one of {', '.join(known)}")
+        return self
+
+    @model_validator(mode="after")
+    def _check_finding(self) -> Self:
+        branches = [branch.name for branch in self.line.branches]
+        if self.found_branch is not None and self.found_branch not in branches:
+            remedy = f"use one of {', '.join(branches)}" if branches else "leave it out"
+            raise ValueError(f"found_branch: the line has no branch {self.found_branch!r}; {remedy}")
+        if self.found_km is None:
+            return self
+        low_km = self.line.branch(self.found_branch).from_km if self.found_branch else 0.0
+        high_km = self.line.via(self.found_branch).length_km
+        if not low_km - END_SLACK_KM <= self.found_km <= high_km + END_SLACK_KM:
+            raise ValueError(
+                f"found_km: {self.found_km:g} km is not between {low_km:g} and {high_km:g} km; "
+                "count it from the line's first end"
+            )
         return self

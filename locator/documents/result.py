@@ -18,6 +18,7 @@ class Candidate(Document):
     probability: float
     section: str
     methods: tuple[str, ...] = ()
+    branch: str | None = None
 
 
 class MethodRow(Document):
@@ -28,6 +29,7 @@ class MethodRow(Document):
     used: bool = False
     set_by_user: bool = False
     notes: tuple[str, ...] = ()
+    branch: str | None = None
 
 
 class MeasuredVelocity(Document):
@@ -47,6 +49,7 @@ class Result(Document):
     reason: str | None = None
     distance_km: float | None = None
     interval_km: Interval | None = None
+    branch: str | None = None  # on a branch, distances run from the first end through the tee
     section: str | None = None
     section_kind: SectionKind | None = None
     cable_probability: float | None = None

@@ -15,6 +15,9 @@ class Place:
     distance_km: float
     interval_km: Interval
     probability: float = 1.0
+    # On a branch, distances run from the first end through the tee. An interval may reach back past the tee.
+    branch: str | None = None
+    tee_km: float = 0.0
 
     @property
     def half_width_km(self) -> float:
