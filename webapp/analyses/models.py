@@ -1,9 +1,12 @@
 """An analysis is also its own job: the row says what is to be done, by whom, and what came of it."""
 
+import hashlib
+import json
 import uuid
 from datetime import timedelta
+from typing import Any
 
-from django.db import models
+from django.db import models, transaction
 from django.db.models.functions import Now
 from django.urls import reverse
 from django.utils import timezone
@@ -23,13 +26,28 @@ class State(models.TextChoices):
     FAILED = "failed"
 
 
+class LineCopy(models.Model):
+    """A line document as analyses used it. However many did, its towers are stored once."""
+
+    sha256 = models.CharField(primary_key=True, max_length=64)
+    document = models.JSONField()
+
+    def __str__(self) -> str:
+        return self.sha256
+
+    @classmethod
+    def of(cls, document: dict[str, Any]) -> "LineCopy":
+        return cls(hashlib.sha256(json.dumps(document, sort_keys=True).encode()).hexdigest(), document)
+
+
 class Analysis(models.Model):
     """One run of the locator on one event. It keeps its own inputs, and never changes once it is done."""
 
     id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
     event = models.ForeignKey("events.Event", models.CASCADE, related_name="analyses")
     number = models.PositiveIntegerField(help_text="Counts the event's analyses from 1.")
-    document = models.JSONField(help_text="The event document, with its line.")
+    evidence = models.JSONField(help_text="The event document, less its line.")
+    line_copy = models.ForeignKey(LineCopy, models.PROTECT, null=True, related_name="analyses")
     files = models.JSONField(default=dict, blank=True, help_text="The SHA-256 of each file, by its name.")
     created_at = models.DateTimeField(default=timezone.now)
 
@@ -57,8 +75,26 @@ class Analysis(models.Model):
     def __str__(self) -> str:
         return f"Analysis {self.number}"
 
+    def save(self, *args: Any, **options: Any) -> None:
+        with transaction.atomic():
+            if copy := self.line_copy:
+                # The lock keeps the sweep from taking a copy that no analysis uses just yet.
+                copies = LineCopy.objects.select_for_update(no_key=True).only("pk")
+                copies.get_or_create(pk=copy.pk, defaults={"document": copy.document})
+            super().save(*args, **options)
+
     def get_absolute_url(self) -> str:
         return reverse("reports:detail", args=[self.pk])
+
+    @property
+    def document(self) -> dict[str, Any]:
+        """The event document, with its line as it was."""
+        return {**self.evidence, **({"line": self.line_copy.document} if self.line_copy else {})}
+
+    @document.setter
+    def document(self, document: dict[str, Any]) -> None:
+        self.evidence = {field: value for field, value in document.items() if field != "line"}
+        self.line_copy = LineCopy.of(document["line"]) if "line" in document else None
 
     @property
     def is_pending(self) -> bool:

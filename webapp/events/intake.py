@@ -84,7 +84,7 @@ def submit_afresh(
     An earlier event of the same request is used only if nobody has changed it since.
     """
     event = create_event(line, evidence, files, user, title=title, **marks).event
-    if (event.line_id, event.evidence) != (line.pk, without_line(event.analyses.earliest("number").document)):
+    if (event.line_id, event.evidence) != (line.pk, event.analyses.earliest("number").evidence):
         _forget_request(event)
         event = create_event(line, evidence, files, user, title=title, **marks).event
     return analyse(event)

@@ -5,9 +5,9 @@ from django.core.files.storage import default_storage
 
 import locator
 from lines.models import update_line
-from tests.support.samples import FAULT_KM, recorded_event
+from tests.support.samples import FAULT_KM, recorded_event, typed_event
 from webapp.analyses import attempts, jobs
-from webapp.analyses.models import Analysis, State
+from webapp.analyses.models import Analysis, LineCopy, State
 
 
 def locating_by(monkeypatch, stand_in):
@@ -124,3 +124,14 @@ def test_a_finished_analysis_is_not_reopened_by_a_retry(submit, work):
 
     assert not jobs.retry(analysis)
     assert analysis.state == State.DONE
+
+
+def test_analyses_of_one_line_share_one_copy_of_its_towers(submit):
+    event = typed_event()
+    event["line"]["towers"] = [{"name": f"Tower {km}", "at_km": km} for km in range(100)]
+    first, second = submit(event), submit(event | {"settings": {"wavelet": "haar"}})
+
+    assert "Tower 7" not in str(list(Analysis.objects.values()))
+    assert LineCopy.objects.count() == 1
+    for analysis in (first, second):
+        assert len(Analysis.objects.get(pk=analysis.pk).parsed_event().line.towers) == 100

@@ -24,7 +24,7 @@ from webapp.api.serializers import StoredAnalysis
     retrieve=extend_schema(summary="Read an analysis"),
 )
 class Analyses(ReadOnlyModelViewSet[Analysis]):
-    queryset = Analysis.objects.defer("document", "workings").order_by("-created_at", "pk")
+    queryset = Analysis.objects.defer("evidence", "workings").order_by("-created_at", "pk")
     serializer_class = StoredAnalysis
     filterset_class = AnalysisFilters
     lookup_value_converter = "uuid"

@@ -22,7 +22,7 @@ from webapp.events.models import Event
 
 EVENT_BODIES = {"multipart/form-data": EVENT_FORM, "application/json": EventRequest}
 WITH_FILES = Event.objects.prefetch_related("files__stored").order_by("-created_at", "pk")
-LATEST_ANALYSIS = Prefetch("analyses", Analysis.objects.defer("document", "workings").order_by("-number")[:1], "latest")
+LATEST_ANALYSIS = Prefetch("analyses", Analysis.objects.defer("evidence", "workings").order_by("-number")[:1], "latest")
 
 
 @extend_schema_view(
