@@ -6,11 +6,10 @@ from django.db import connection
 
 from lines.models import update_line
 from locator.documents.errors import InputError
-from locator.recordings import formats
 from tests.webapp.events.samples import Sheet, both_ends, comtrade, new_line
 from tests.webapp.events.test_uploads import stored_files
 from webapp.analyses.models import Analysis, State
-from webapp.events import intake
+from webapp.events import file_summary, intake
 from webapp.events.demos import load_demos
 from webapp.events.models import Event
 
@@ -69,8 +68,8 @@ def test_a_refused_event_names_the_cause_and_leaves_nothing(settings, evidence, 
 
 
 def test_each_recording_is_read_once_between_the_drop_and_the_analysis(engineer_client, monkeypatch):
-    read, scan = [], formats.scan
-    monkeypatch.setattr(formats, "scan", lambda files: read.extend(files) or scan(files))
+    read, scan = [], file_summary.scan
+    monkeypatch.setattr(file_summary, "scan", lambda files: read.extend(files) or scan(files))
     sheet = Sheet.of_upload(engineer_client, comtrade("n", "North"), new_line())
     sheet.add(comtrade("s", "South", seed=2))
     assert sheet.change(action="swap").submit()
