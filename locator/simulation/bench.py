@@ -12,9 +12,9 @@ from locator.documents.errors import InputError
 from locator.documents.event import Event, Phasors
 from locator.documents.line import Line
 from locator.network.route import Route
-from locator.simulation.ladder import Medium, Values
+from locator.simulation.circuit import Values
 from locator.simulation.laplace import Timebase, sinusoids
-from locator.simulation.media import Conditions, Mode, per_km
+from locator.simulation.media import Conditions, Medium, Mode
 from locator.simulation.network import USUAL_HZ
 from locator.simulation.output import Capture, Channel, Simulation, publish
 from locator.simulation.recorder import Recorder, digitise, response
@@ -122,10 +122,10 @@ def _admittance(
         if severed or fault.type == "open":
             end_km = fault.km
     conditions = Conditions(2 * np.pi * (line.frequency_hz or USUAL_HZ), for_fronts)
-    medium = cache(lambda section: Medium.of(*per_km(section, Mode(), conditions, s)))
+    medium = cache(lambda section: Medium.of(section, Mode(), conditions, s))
     admittance: Values = 0.0
     places = sorted({km for km in (*route.joints_km[:-1], *shunts, end_km) if 0 <= km <= end_km}, reverse=True)
     for far_km, near_km in pairwise(places):
-        span = medium(line.sections[route.section_index((near_km + far_km) / 2)]).span(far_km - near_km)
-        admittance, _ = span.loaded(admittance + shunts.get(far_km, 0.0))
+        section = line.sections[route.section_index((near_km + far_km) / 2)]
+        admittance = medium(section).loaded(far_km - near_km, admittance + shunts.get(far_km, 0.0))
     return admittance

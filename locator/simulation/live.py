@@ -11,7 +11,8 @@ from locator.documents.errors import InputError
 from locator.documents.line import LIGHT_KM_PER_MS, Line, Station
 from locator.network.route import Route
 from locator.simulation.laplace import Timebase, sinusoids
-from locator.simulation.network import Network, at_last_end
+from locator.simulation.layout import at_far_end, beyond_km
+from locator.simulation.network import Network
 from locator.simulation.output import Capture, Channel, Simulation, publish
 from locator.simulation.recorder import Recorder, cvt_response, digitise, response, saturate
 from locator.simulation.scenario import Energisation, Fault, Grid
@@ -45,12 +46,13 @@ class _View:
     steady: Complexes
     transient: Complexes
     timebase: Timebase
+    beside: "_View | None" = None  # the parallel circuit at this station
 
 
 def simulate_live(line: Line, cause: Cause, recorders: Sequence[Recorder], seed: int, grid: Grid) -> Simulation:
-    network = Network.of(line, grid, cause.km if isinstance(cause, Fault) else None)
+    network = Network.of(line, grid, cause if isinstance(cause, Fault) else None)
     if not any(bus.short_circuit_ka > 0 for bus in network.buses):
-        raise InputError("Neither bus has a source; give one of them a short-circuit current.")
+        raise InputError("No bus has a source; give one of them a short-circuit current.")
     placed = _place(recorders, line, cause)
     batches = defaultdict(list)
     for index, (recorder, _) in enumerate(placed):
@@ -73,15 +75,17 @@ def _place(recorders: Sequence[Recorder], line: Line, cause: Cause) -> list[tupl
     """Each recorder at each of its stations, with its record's length filled in."""
     if not recorders:
         raise InputError("There is no recorder to simulate; give at least one.")
-    travel_ms = Route.of(line).travel_us / 1e3
+    # No path between two ends is longer than the two longest ways from the first.
+    legs = [None, *(branch.name for branch in line.branches)]
+    travel_ms = sum(sorted(Route.of(line.via(leg)).travel_us for leg in legs)[-2:]) / 1e3
     if isinstance(cause, Fault):
-        travel_ms += max(0.0, -cause.km, cause.km - line.length_km) / LIGHT_KM_PER_MS
+        travel_ms += beyond_km(line, cause) / LIGHT_KM_PER_MS
     reclose_ms = cause.reclose_ms if isinstance(cause, Fault) and cause.reclose_ms else 0.0
     placed, samples = [], 0.0
     for recorder in recorders:
         if not LOWEST_RATE_HZ <= recorder.rate_hz <= HIGHEST_RATE_HZ:
             raise InputError(f"A rate of {recorder.rate_hz:g} Hz cannot be simulated; use 200 Hz to 1 GHz.")
-        stations = [station for station in line.stations if recorder.station in (None, station.name)]
+        stations = [station for station in line.all_stations if recorder.station in (None, station.name)]
         if not stations:
             raise InputError(f"The line has no station {recorder.station!r}; put the recorder at one that it has.")
         before_ms, after_ms = RELAY_BEFORE_MS, RELAY_AFTER_MS + reclose_ms
@@ -103,22 +107,27 @@ def _views(network: Network, cause: Cause, recorder: Recorder, stations: Sequenc
     before_s = margin_s + (1e-6 * cause.precursor_us if isinstance(cause, Fault) else 0.0)
     after_s = margin_s + (recorder.after_ms or 0.0) / 1e3
     plan = schedule(network, cause, after_s)
-    if (before_s + after_s) / step_s * (len(network.stops) + len(plan.switches) ** 2 / 2) > MOST_WORK:
+    coupled = sum(len(span.points) ** 2 - 1 for span in network.layout.spans)
+    if (before_s + after_s) / step_s * (len(network.layout.stops) + coupled + len(plan.switches) ** 2 / 2) > MOST_WORK:
         raise InputError(
             f"This line is too long or has too many parts to simulate at {recorder.rate_hz / 1e3:g} kHz; "
             "use a lower sample rate."
         )
     timebase = Timebase.spanning(before_s, after_s, step_s)
-    meters = [network.connection("station", line.stations.index(station)) for station in stations]
+    numbers = [line.all_stations.index(station) for station in stations]
+    by_station = [network.links("station", k) + network.links("beside", k)[:1] for k in numbers]
+    meters = [link for links in by_station for link in links]
     solution = solve(network, plan, cause.angle_deg if cause else 0.0, timebase, meters, recorder.for_waves)
     transients = solution.transient
     if isinstance(cause, Fault) and (cause.rise_us or cause.precursor_us):
         transients = transients * _onset(cause, timebase.s)
-    for station, steady, transient in zip(stations, solution.steady, transients, strict=True):
-        if at_last_end(line, station.at_km):
-            steady[1] *= -1
-            transient[1] *= -1
-    return [_View(*parts, timebase) for parts in zip(stations, solution.steady, transients, strict=True)]
+    seen = dict(zip(meters, zip(solution.steady, transients, strict=True), strict=True))
+    views = []
+    for station, links in zip(stations, by_station, strict=True):
+        signs = np.array([1, -1 if at_far_end(line, station.name) else 1])[:, None, None]
+        own, *beside = (_View(station, signs * seen[link][0], signs * seen[link][1], timebase) for link in links)
+        views.append(replace(own, beside=beside[0]) if beside else own)
+    return views
 
 
 def _onset(fault: Fault, s: Complexes) -> Complexes:
@@ -148,6 +157,9 @@ def _capture(recorder: Recorder, view: _View, network: Network, rng: np.random.G
         prefix, unit = {"V": ("V", "V"), "I": ("I", "A"), "W": ("TW ", "")}[quantity]
         for name, values in zip(names, digitise(signals, recorder, rng, LEAST_PEAK), strict=True):
             channels.append(Channel(prefix + name, name, unit, values))
+    if view.beside and recorder.parallel_residual and "I" in recorder.quantities:
+        residual = _sample(recorder, view.beside, network, True, times_s, rng).sum(axis=0, keepdims=True)
+        channels.append(Channel("IP", "", "A", digitise(residual, recorder, rng, LEAST_PEAK)[0]))
     return Capture(view.station.name, recorder, channels, lead_ns - round(1e3 * view.station.delay_us))
 
 

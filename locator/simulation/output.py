@@ -64,7 +64,8 @@ def publish(
         pair = dict(zip((f"{stem}.cfg", f"{stem}.dat"), _comtrade(capture, event_ns, frequency_hz), strict=True))
         written = {f"{stem}.zip": _zip(pair)} if capture.recorder.zipped else pair
         files |= written
-        entries.append(RecordingEntry(station=capture.station, file=next(iter(written))))
+        roles = {"channels": {"IP": "IP"}} if any(channel.name == "IP" for channel in capture.channels) else {}
+        entries.append(RecordingEntry.parse({"station": capture.station, "file": next(iter(written))} | roles))
     return Simulation(Event(line=line, kind=kind, recordings=tuple(entries)), files)
 
 

@@ -29,6 +29,7 @@ class Recorder:
     before_ms: float | None = None  # None: 600 samples or 0.5 ms for waves, else 80 ms
     after_ms: float | None = None  # None: three times the line's travel time for waves, else 160 ms
     noise: float = 2e-4  # rms, as a share of the largest value of that quantity
+    parallel_residual: bool = True  # beside a parallel circuit, currents include that circuit's residual, IP
 
     ringing_khz: float = 0.0
     ringing_share: float = 0.5  # of a front's height

@@ -6,11 +6,13 @@ import numpy as np
 
 from locator.arrays import Floats
 from locator.documents.errors import InputError
+from locator.simulation.circuit import Link
+from locator.simulation.layout import beyond_km
 from locator.simulation.network import Network
 from locator.simulation.scenario import Energisation, Fault
 
 LEAST_FAULT_OHM = 1e-4
-# After a reclose the last end waits for a healthy voltage, and protection trips a lasting fault again.
+# After a reclose the other ends wait for a healthy voltage, and protection trips a lasting fault again.
 FOLLOW_S = 0.04
 
 
@@ -22,7 +24,7 @@ class Switch:
     A closed branch has the resistance `ohms`, and an open pole passes nothing.
     """
 
-    link: int
+    link: Link
     series: bool
     conductors: Floats
     ohms: float = 0.0
@@ -52,7 +54,7 @@ def schedule(network: Network, cause: Fault | Energisation | None, until_s: floa
     if isinstance(cause, Energisation):
         return _energise(network, cause)
     count = len(network.conductors)
-    link = network.connection("fault")
+    link = network.links("fault")[0]
     if cause.type == "open":
         return Schedule((Switch(link, True, np.eye(count)[0]),), (Order(0.0, (0,)),))
     paths = _fault_paths(cause.type or f"{network.conductors[0]}G", network.conductors)
@@ -60,12 +62,15 @@ def schedule(network: Network, cause: Fault | Energisation | None, until_s: floa
     strike = Order(0.0, tuple(range(len(branches))))
     if cause.trip_ms is None or min(cause.trip_ms) / 1e3 >= until_s or network.line.system == "dc":
         return Schedule(branches, (strike,))
-    if not 0 <= cause.km <= network.line.length_km:
+    if cause.circuit is not None or beyond_km(network.line, cause):
         return Schedule(branches, (strike, *_interrupt(min(cause.trip_ms) / 1e3, strike.switches)))
     tripped = paths if cause.single_pole and np.count_nonzero(paths) == 1 else np.eye(count)
-    poles = (*_poles(network, 0, tripped), *_poles(network, 1, tripped))
-    first, last = (tuple(len(branches) + end * len(tripped) + k for k in range(len(tripped))) for end in (0, 1))
-    orders = [strike, *_interrupt(cause.trip_ms[0] / 1e3, first), *_interrupt(cause.trip_ms[1] / 1e3, last)]
+    ends = range(len(network.buses))
+    poles = [pole for end in ends for pole in _poles(network, end, tripped)]
+    first, *others = (tuple(len(branches) + end * len(tripped) + k for k in range(len(tripped))) for end in ends)
+    orders = [strike]
+    for end, own in enumerate((first, *others)):
+        orders += _interrupt(cause.trip_ms[min(end, len(cause.trip_ms) - 1)] / 1e3, own)
     if cause.reclose_ms is not None:
         reclose_s, dead_s = cause.reclose_ms / 1e3, max(cause.trip_ms) / 1e3 + FOLLOW_S
         if reclose_s <= dead_s:
@@ -74,7 +79,7 @@ def schedule(network: Network, cause: Fault | Energisation | None, until_s: floa
         if cause.permanent:
             orders += _interrupt(reclose_s + FOLLOW_S, first)
         else:
-            orders += [Order((dead_s + reclose_s) / 2, strike.switches), Order(reclose_s + FOLLOW_S, last)]
+            orders += [Order((dead_s + reclose_s) / 2, strike.switches), Order(reclose_s + FOLLOW_S, sum(others, ()))]
     return Schedule((*branches, *poles), tuple(orders))
 
 
@@ -95,7 +100,7 @@ def _fault_paths(fault_type: str, conductors: str) -> Floats:
 
 
 def _poles(network: Network, end: int, rows: Floats) -> list[Switch]:
-    return [Switch(network.connection("breaker", end), True, row) for row in rows]
+    return [Switch(network.links("breaker", end)[0], True, row) for row in rows]
 
 
 def _interrupt(time_s: float, switches: tuple[int, ...]) -> list[Order]:
@@ -107,5 +112,6 @@ def _energise(network: Network, cause: Energisation) -> Schedule:
     near = int(cause.end == "last")
     closing = tuple(range(len(rows)))
     orders = [Order(k * cause.pole_lag_ms / 1e3, (k,)) for k in closing] if cause.pole_lag_ms else [Order(0.0, closing)]
-    poles = (*_poles(network, near, rows), *_poles(network, 1 - near, rows))
+    ends = (near, 1 - near, *range(2, len(network.buses)))
+    poles = tuple(pole for end in ends for pole in _poles(network, end, rows))
     return Schedule(poles, tuple(orders), tuple(range(len(poles))))

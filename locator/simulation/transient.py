@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from locator.arrays import Complexes, Floats
-from locator.simulation.ladder import Ladder, Source
+from locator.simulation.circuit import Circuit, Link, Source
 from locator.simulation.laplace import Timebase, sinusoids
 from locator.simulation.network import Network
 from locator.simulation.switching import Order, Schedule, Switch
@@ -56,7 +56,7 @@ class _Switchboard:
 
 
 def solve(
-    network: Network, plan: Schedule, angle_deg: float, timebase: Timebase, meters: Sequence[int], for_fronts: bool
+    network: Network, plan: Schedule, angle_deg: float, timebase: Timebase, meters: Sequence[Link], for_fronts: bool
 ) -> Solution:
     """At time 0 the voltage across the first switch stands at `angle_deg` of its sine."""
     to_modes = network.modes[1]
@@ -66,22 +66,22 @@ def solve(
     if network.line.system != "dc":
         turn = np.exp(1j * (np.radians(angle_deg - 90) - np.angle(at_switches[1, 0, 0])))
         steady, at_switches = turn * steady, turn * at_switches
-    ladders = network.ladders(timebase.s, for_fronts)
-    board = _Switchboard(_coupling(ladders, to_modes, plan.switches, len(timebase.s)))
+    circuits = network.circuits(timebase.s, for_fronts)
+    board = _Switchboard(_coupling(circuits, to_modes, plan.switches, len(timebase.s)))
     board.swap(plan.open_at_first)
     _carry_out(plan.orders, board, sinusoids(at_switches, network.tones, timebase.times_s), timebase)
     sources = _sources(plan.switches, board.drives, to_modes)
-    return Solution(steady, _measure(ladders, to_modes, sources, meters, len(timebase.s)))
+    return Solution(steady, _measure(circuits, to_modes, sources, meters, len(timebase.s)))
 
 
 def _steady_state(
-    network: Network, plan: Schedule, meters: Sequence[int], for_fronts: bool
+    network: Network, plan: Schedule, meters: Sequence[Link], for_fronts: bool
 ) -> tuple[Complexes, Complexes]:
     """Peak phasors at the meters, and the switches' held and free quantities."""
     to_modes, tones = network.modes[1], len(network.tones)
-    ladders = network.ladders(network.tones, for_fronts)
-    seen = _measure(ladders, to_modes, network.supplies(), [*meters, *(each.link for each in plan.switches)], tones)
-    board = _Switchboard(_coupling(ladders, to_modes, plan.switches, tones))
+    circuits = network.circuits(network.tones, for_fronts)
+    seen = _measure(circuits, to_modes, network.supplies(), [*meters, *(each.link for each in plan.switches)], tones)
+    board = _Switchboard(_coupling(circuits, to_modes, plan.switches, tones))
     for k, switch in enumerate(plan.switches):
         board.values[1, k] = switch.conductors @ seen[len(meters) + k, int(switch.series)]
     steady = seen[: len(meters)]
@@ -89,7 +89,7 @@ def _steady_state(
         currents = board.values[1, list(plan.open_at_first)]
         board.swap(plan.open_at_first)
         board.cancel(plan.open_at_first, currents)
-        steady = steady + _measure(ladders, to_modes, _sources(plan.switches, board.drives, to_modes), meters, tones)
+        steady = steady + _measure(circuits, to_modes, _sources(plan.switches, board.drives, to_modes), meters, tones)
     return steady, board.values
 
 
@@ -124,13 +124,13 @@ def _instant(order: Order, current: Floats, not_before: int, timebase: Timebase)
     return ordered + int(crossings[0] if len(crossings) else len(arcing))
 
 
-def _coupling(ladders: Sequence[Ladder], to_modes: Floats, switches: Sequence[Switch], size: int) -> Complexes:
+def _coupling(circuits: Sequence[Circuit], to_modes: Floats, switches: Sequence[Switch], size: int) -> Complexes:
     """How far each switch is from obeying Ohm's law, per unit of each switch's drive."""
     coupling = np.zeros((len(switches), len(switches), size), complex)
     links = sorted({switch.link for switch in switches})
     for link, series in {(switch.link, switch.series) for switch in switches}:
-        for ladder, mode in zip(ladders, to_modes, strict=True):
-            seen = dict(zip(links, ladder.respond({link: Source(series, 1.0)}, links), strict=True))
+        for circuit, mode in zip(circuits, to_modes, strict=True):
+            seen = dict(zip(links, circuit.respond({link: Source(series, 1.0)}, links), strict=True))
             for j, driven in enumerate(switches):
                 for i, other in enumerate(switches if driven.link == link else ()):
                     weight = (mode @ driven.conductors) * (mode @ other.conductors)
@@ -140,8 +140,8 @@ def _coupling(ladders: Sequence[Ladder], to_modes: Floats, switches: Sequence[Sw
     return coupling
 
 
-def _sources(switches: Sequence[Switch], drives: Complexes, to_modes: Floats) -> list[dict[int, Source]]:
-    by_mode: list[dict[int, Source]] = [{} for _ in to_modes]
+def _sources(switches: Sequence[Switch], drives: Complexes, to_modes: Floats) -> list[dict[Link, Source]]:
+    by_mode: list[dict[Link, Source]] = [{} for _ in to_modes]
     for sources, mode in zip(by_mode, to_modes, strict=True):
         for switch, drive in zip(switches, drives, strict=True):
             earlier = sources[switch.link].strength if switch.link in sources else 0.0
@@ -150,10 +150,14 @@ def _sources(switches: Sequence[Switch], drives: Complexes, to_modes: Floats) ->
 
 
 def _measure(
-    ladders: Sequence[Ladder], to_modes: Floats, sources: Sequence[Mapping[int, Source]], cuts: Sequence[int], size: int
+    circuits: Sequence[Circuit],
+    to_modes: Floats,
+    sources: Sequence[Mapping[Link, Source]],
+    meters: Sequence[Link],
+    size: int,
 ) -> Complexes:
-    modal = np.empty((len(cuts), 2, len(ladders), size), complex)
-    for mode, ladder in enumerate(ladders):
-        for meter, (voltage, current) in enumerate(ladder.respond(sources[mode], cuts)):
+    modal = np.empty((len(meters), 2, len(circuits), size), complex)
+    for mode, circuit in enumerate(circuits):
+        for meter, (voltage, current) in enumerate(circuit.respond(sources[mode], meters)):
             modal[meter, 0, mode], modal[meter, 1, mode] = voltage, current
     return np.asarray(to_modes.T @ modal.view(float)).view(complex)
