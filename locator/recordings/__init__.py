@@ -3,7 +3,7 @@
 The names below are this room's door for the web code.
 """
 
-from locator.recordings.formats import Found, scan
+from locator.recordings.formats import Found, companions, scan
 from locator.recordings.formats.archive import Archive, is_archive
 from locator.recordings.formats.dates import iso_time, parse_clock
 from locator.recordings.formats.encoding import decode, wide_encoding
@@ -27,6 +27,7 @@ __all__ = [
     "Sampling",
     "as_text",
     "base_name",
+    "companions",
     "decode",
     "electrical_unit",
     "family",

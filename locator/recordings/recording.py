@@ -89,6 +89,7 @@ class Recording:
     trigger_s: float | None = None  # from the first sample
     line_channels: tuple[str, ...] = ()  # those that the recorder's own settings connect to the line
     delay_us: float | None = None  # of the secondary wiring, where the recorder's settings state it
+    cut_short: bool = False  # the header declares more samples than there are, as while a file is being copied
     warnings: tuple[str, ...] = ()
 
     @property

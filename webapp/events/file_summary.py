@@ -73,6 +73,7 @@ class Surveyed(Document):
     start: str | None
     rate_hz: float | None
     samples: int
+    cut_short: bool = False
     frequency_hz: float
     warnings: tuple[str, ...]
     channels: tuple[SurveyedChannel, ...]
@@ -184,6 +185,7 @@ def _surveyed(found: Found) -> Surveyed:
         start=None if start_ns is None else iso_time(start_ns),
         rate_hz=recording.rate_hz,
         samples=recording.samples,
+        cut_short=recording.cut_short,
         frequency_hz=recording.frequency_hz,
         warnings=(*recording.warnings, *recording.sampling.warnings),
         channels=tuple(

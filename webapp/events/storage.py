@@ -7,6 +7,7 @@ from contextlib import contextmanager, suppress
 from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
 from django.db import OperationalError, transaction
+from django.db.models import ProtectedError
 
 from webapp.analyses.originals import storage_name
 from webapp.events.models import StoredFile
@@ -53,10 +54,10 @@ def storing(contents: Mapping[str, bytes]) -> Iterator[None]:
 
 
 def release(hashes: Iterable[str]) -> None:
-    """Delete those of these files that no event uses any more."""
+    """Delete those of these files that nothing uses any more."""
     with transaction.atomic():
         for stored in StoredFile.objects.select_for_update().filter(pk__in=set(hashes)).order_by("pk"):
-            if not stored.uses.exists():
+            with suppress(ProtectedError):  # every row that needs the bytes protects them
                 name = storage_name(stored.pk)
                 stored.delete()
                 default_storage.delete(name)

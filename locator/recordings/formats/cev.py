@@ -67,7 +67,8 @@ def read(name: str, files: Mapping[str, bytes]) -> Recording:
         device=facts.get("RID") or facts.get("FID", ""),
         frequency_hz=nominal_hz,
         trigger_s=trigger_s,
-        warnings=(FILTERED,) * filtered + _shortfall(facts, per_cycle, len(rows)),
+        cut_short=bool(shortfall := _shortfall(facts, per_cycle, len(rows))),
+        warnings=(FILTERED,) * filtered + shortfall,
     )
     return sel.with_settings(recording, text)
 

@@ -50,6 +50,7 @@ def read(name: str, files: Mapping[str, bytes]) -> Recording:
         device=config.device,
         frequency_hz=config.frequency_hz,
         trigger_s=config.trigger_s,
+        cut_short=len(samples.numbers) < config.declared_samples,
         warnings=config.warnings + samples.warnings,
     )
     return with_header(recording, decode(parts.get("hdr", b"")[: limits.MOST_HEADER_BYTES]))
