@@ -8,6 +8,7 @@ from locator.documents.base import Document
 from locator.documents.errors import InputError
 from locator.documents.event import Arrivals, Event, EventKind, Phasors, RecordingEntry, Role, Settings
 from locator.documents.exhibits import Arrow, Chart, Guide, PhasorDiagram, Series, Table, Tone
+from locator.documents.learned import Learned, LearnedValue, PastEvent, Replay
 from locator.documents.line import (
     END_SLACK_KM,
     LIGHT_KM_PER_MS,
@@ -41,15 +42,19 @@ __all__ = [
     "Guide",
     "InputError",
     "Interval",
+    "Learned",
+    "LearnedValue",
     "Line",
     "MeasuredVelocity",
     "MethodRow",
     "MethodWork",
     "Panel",
     "ParallelCircuit",
+    "PastEvent",
     "PhasorDiagram",
     "Phasors",
     "RecordingEntry",
+    "Replay",
     "Result",
     "Role",
     "Section",

@@ -1,5 +1,6 @@
 """The line document. Distances are route kilometres from the line's first end."""
 
+import hashlib
 import re
 from collections.abc import Sequence
 from itertools import accumulate, pairwise
@@ -8,6 +9,7 @@ from typing import Annotated, Literal, Self, TypeVar
 from pydantic import BeforeValidator, Field, model_validator
 
 from locator.documents.base import ANY_CASE, Document
+from locator.documents.learned import Learned
 
 LIGHT_KM_PER_MS = 299.792458
 # Stated velocities are often rounded up to 300 km/ms, and a deliberately loose one may lie a little higher.
@@ -139,6 +141,7 @@ class Line(Document):
     taps: tuple[Tap, ...] = Field((), max_length=200)
     parallel_circuits: tuple[ParallelCircuit, ...] = Field((), max_length=50)
     branches: tuple[Branch, ...] = Field((), max_length=8)
+    learned: Learned | None = Field(None, description="What `calibrate` made of the line's earlier events.")
 
     @property
     def length_km(self) -> float:
@@ -149,6 +152,13 @@ class Line(Document):
     def all_stations(self) -> tuple[Station, ...]:
         """Those of the main route, then those of each branch, whose `at_km` counts from its tee."""
         return (*self.stations, *(station for branch in self.branches for station in branch.stations))
+
+    @property
+    def sections_key(self) -> str:
+        """Changes with the data of any section, but not with their names or the end that the line is counted from."""
+        sections = (*self.sections, *(section for branch in self.branches for section in branch.sections))
+        texts = sorted(section.model_dump_json(exclude={"name"}) for section in sections)
+        return hashlib.sha256("".join(texts).encode()).hexdigest()[:12]
 
     def station(self, name: str) -> Station:
         return next(station for station in self.all_stations if station.name == name)

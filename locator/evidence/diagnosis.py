@@ -10,7 +10,7 @@ from locator.documents.result import FaultType
 class Diagnosis:
     """What one kind of evidence says happened, apart from where. `reason` is a sentence for the report."""
 
-    scope: Literal["internal", "external", "no_fault", "unknown"] = "unknown"
+    scope: Literal["internal", "external", "no_fault", "wrong_line", "unknown"] = "unknown"
     reason: str = ""
     fault_type: FaultType | None = None
     warnings: tuple[str, ...] = ()

@@ -35,6 +35,7 @@ def likelihood(estimate: Estimate, place: Place, length_km: float) -> float:
 
 def discord(one: Place, other: Place) -> float:
     """The places' distance over what their intervals allow together: above 1 they disagree."""
+    other = other.seen_from(one)
     allowed_km = np.hypot(reach_km(one, other.distance_km), reach_km(other, one.distance_km))
     return float(abs(one.distance_km - other.distance_km) / allowed_km)
 

@@ -1,6 +1,6 @@
 """A place on the line, with its interval."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from locator.documents.result import Interval
 
@@ -22,3 +22,14 @@ class Place:
     @property
     def half_width_km(self) -> float:
         return (self.interval_km[1] - self.interval_km[0]) / 2
+
+    def seen_from(self, other: "Place") -> "Place":
+        """This place in the kilometres of the other's leg, and as far from it as the way through the tee is."""
+        if self.branch == other.branch:
+            return self
+        fork_km = min(place.tee_km for place in (self, other) if place.branch)
+        moved = replace(self, branch=other.branch, tee_km=other.tee_km)
+        if min(self.distance_km, other.distance_km) <= fork_km:
+            return moved
+        low_km, high_km = (2 * fork_km - km for km in reversed(self.interval_km))
+        return replace(moved, distance_km=2 * fork_km - self.distance_km, interval_km=(low_km, high_km))

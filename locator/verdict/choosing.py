@@ -43,13 +43,14 @@ def sure_place(weighed: Sequence[Weighed], length_km: float) -> Place | None:
             likeliest = max(alike, key=lambda other: other.probability)
             return replace(likeliest, probability=sum(other.probability for other in held))
     ranked = candidates(weighed)
+    ranked = [place.seen_from(ranked[0]) for place in ranked]
     for count in range(2, len(ranked) + 1):
         low_km = min(place.interval_km[0] for place in ranked[:count])
         high_km = max(place.interval_km[1] for place in ranked[:count])
         widest_km = max(ONE_PATROL_SHARE * length_km, ONE_PATROL_KM) + 2 * max(p.half_width_km for p in ranked[:count])
         probability = sum(place.probability for place in ranked[:count])
         if high_km - low_km <= widest_km and probability >= SURE:
-            return Place(ranked[0].distance_km, (low_km, high_km), probability)
+            return replace(ranked[0], interval_km=(max(low_km, 0.0), high_km), probability=probability)
     return None
 
 
@@ -87,6 +88,7 @@ def sharpest(place: Place, estimates: Mapping[str, Estimate]) -> str | None:
 
 def widened(place: Place, other: Place, length_km: float, both_ways: bool) -> Place:
     """The least widening that reconciles `place` with `other`: toward it, or both ways where they share an error."""
+    other = other.seen_from(place)
     apart_km = abs(place.distance_km - other.distance_km)
     half_km = float(np.sqrt(max(apart_km**2 - reach_km(other, place.distance_km) ** 2, 0)))
     signs = (-1, 1) if both_ways else (np.sign(other.distance_km - place.distance_km),)
@@ -98,8 +100,9 @@ def covering(place: Place, weighed: Sequence[Weighed], length_km: float) -> tupl
     """The interval stretched to the nearby places that keep a fair chance, and the distant ones that keep one."""
     edges_km, distant = list(place.interval_km), []
     for other in (each.place for each in weighed if each.place.probability >= FAIR_CHANCE):
-        if _holds(place, other) or abs(other.distance_km - place.distance_km) <= NEARBY_SHARE * length_km:
-            edges_km += [other.distance_km] if other.half_width_km <= LIKE_WIDTH * place.half_width_km else []
+        other_km = other.seen_from(place).distance_km
+        if _holds(place, other) or abs(other_km - place.distance_km) <= NEARBY_SHARE * length_km:
+            edges_km += [max(other_km, 0.0)] if other.half_width_km <= LIKE_WIDTH * place.half_width_km else []
         elif discord(place, other) > SAME_PLACE:
             distant.append(other)
     return replace(place, interval_km=(min(edges_km), max(edges_km))), distant

@@ -13,7 +13,7 @@ from locator.network.place import Place
 from locator.network.route import Route
 from locator.recordings.station_record import Record
 from locator.verdict.choosing import SAME_PLACE
-from locator.verdict.location import Location, locate_among
+from locator.verdict.location import Location, leg_of, locate_among
 
 # Candidates are worth listing once they hold this much probability together.
 WORTH_LISTING = 0.5
@@ -57,6 +57,8 @@ def _conclusion(
 ) -> dict[str, Any]:
     """The status, and the fields that go with it."""
     route, phasors, waves = evidence.route, evidence.phasors.diagnosis, evidence.waves.diagnosis
+    if misfits := [each.reason for each in (phasors, waves) if each.scope == "wrong_line"]:
+        return {"status": "undetermined", "reason": " ".join(misfits)}
     inside = [each for each in (phasors, waves) if each.scope == "internal"]
     outside = [each for each in (waves, phasors) if each.scope == "external"]
     outside += [each for each in (phasors, waves) if each.scope == "no_fault"]
@@ -91,6 +93,7 @@ def _conclusion(
 
 
 def _located(route: Route, place: Place, location: Location, titles: Mapping[str, str]) -> dict[str, Any]:
+    route = leg_of(route, place)
     index = route.section_index(place.distance_km)
     reason = "Several nearby places fit, and the interval covers them."
     if location.source:
@@ -100,6 +103,7 @@ def _located(route: Route, place: Place, location: Location, titles: Mapping[str
         "reason": reason,
         "distance_km": round(place.distance_km, DECIMALS_KM),
         "interval_km": _interval(place),
+        "branch": place.branch,
         "section": route.line.section_name(index),
         "section_kind": route.line.sections[index].kind,
         "cable_probability": _rounded(location.cable_probability),
@@ -122,7 +126,7 @@ def _remedy(evidence: Evidence) -> str:
         return "A record from the other end would settle it."
     if evidence.waves.arrivals and not evidence.phasors.inception_us:
         return "Check that this is the right line. The relays' records of this fault would settle it."
-    return "Act on the warnings, and check each recording's station and channels."
+    return "Check each recording's station and channels, and the line's data."
 
 
 def _candidates(
@@ -134,7 +138,8 @@ def _candidates(
             distance_km=round(place.distance_km, DECIMALS_KM),
             interval_km=_interval(place),
             probability=round(place.probability, 3),
-            section=route.line.section_name(route.section_index(place.distance_km)),
+            branch=place.branch,
+            section=(leg := leg_of(route, place)).line.section_name(leg.section_index(place.distance_km)),
             methods=tuple(name for name, other in named.items() if discord(place, other) <= SAME_PLACE),
         )
         for place in places
@@ -158,6 +163,7 @@ def _row(name: str, answer: Estimate | Skipped, used: bool) -> MethodRow:
         name=name,
         distance_km=round(answer.place.distance_km, DECIMALS_KM),
         interval_km=_interval(answer.place),
+        branch=answer.place.branch,
         used=used,
         set_by_user=answer.set_by_user,
         notes=answer.notes,

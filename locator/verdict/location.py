@@ -48,12 +48,13 @@ def locate_among(
 
     source = sharpest(place, counted)
     place = replace(counted[source].place, probability=place.probability) if source else place
+    whole, route = route, leg_of(route, place)
     place, distant = covering(place, weighed, route.length_km)
     by_phasors = source is not None and counted[source].basis == "phasors"
     warnings = list(_conflicts(route, voices(estimates), place))
     warnings += [
         f"A second place keeps a chance of {100 * other.probability:.0f} %. If the crew finds nothing, look at "
-        f"{other.distance_km:.1f} km."
+        f"{other.distance_km:.1f} km{f' on {other.branch}' if other.branch else ''}."
         for other in distant
     ]
     for name, estimate in counted.items():
@@ -68,8 +69,13 @@ def locate_among(
                 )
     place = _allowing_for(route, place, misfit_us)
     rest = [each.place for each in weighed if discord(place, each.place) > SAME_PLACE]
-    cable = _cable_probability(route, [replace(place, probability=1 - all_wrong - _sum(rest)), *rest], all_wrong)
+    cable = _cable_probability(whole, [replace(place, probability=1 - all_wrong - _sum(rest)), *rest], all_wrong)
     return Location(place, (), cable, source, tuple(warnings))
+
+
+def leg_of(route: Route, place: Place) -> Route:
+    """The route from the first end through the place."""
+    return Route.of(route.line.via(place.branch)) if place.branch else route
 
 
 def _allowing_for(route: Route, place: Place, misfit_us: float) -> Place:
@@ -100,7 +106,7 @@ def _mirrored(route: Route, speaking: Mapping[Basis, Estimate]) -> Location | No
     """Waves and phasors that mirror each other: one pair of records is swapped, and nothing says which."""
     phasors = speaking.get("phasors")
     waves = [each.place for basis, each in speaking.items() if basis != "phasors" and each.place.probability >= SURE]
-    if phasors is None or "clocks" not in speaking or not waves:
+    if route.line.branches or phasors is None or "clocks" not in speaking or not waves:
         return None
     low_km, high_km = (route.km(route.travel_us - route.time_us(km)) for km in reversed(waves[0].interval_km))
     mirror = Place(route.km(route.travel_us - route.time_us(waves[0].distance_km)), (low_km, high_km))
@@ -143,16 +149,19 @@ def _conflicts(route: Route, speaking: Mapping[Basis, Estimate], place: Place | 
 
 def _cable_probability(route: Route, places: Sequence[Place], all_wrong: float) -> float | None:
     """On a mixed line. Each side of a place is half a bell curve in travel time, cut off at the line's ends."""
-    cables = np.array([section.kind == "cable" for section in route.line.sections])
+    sections = [*route.line.sections, *(section for branch in route.line.branches for section in branch.sections)]
+    cables = np.array([section.kind == "cable" for section in sections])
     if cables.all() or not cables.any():
         return None
-    probability = all_wrong * float(np.diff(route.joints_km)[cables].sum()) / route.length_km
+    probability = all_wrong * float(np.average(cables, weights=[section.length_km for section in sections]))
     for place in places:
-        tau_us = route.time_us(place.distance_km)
-        before_us, past_us = (max(abs(route.time_us(km) - tau_us), 1e-6) for km in place.interval_km)
-        reach_us = np.where(route.joints_us < tau_us, before_us, past_us)
-        shares = np.diff(ndtr(SIGMAS_95 * (route.joints_us - tau_us) / reach_us))
-        probability += place.probability * float(shares[cables].sum() / shares.sum())
+        leg = leg_of(route, place)
+        tau_us = leg.time_us(place.distance_km)
+        before_us, past_us = (max(abs(leg.time_us(km) - tau_us), 1e-6) for km in place.interval_km)
+        reach_us = np.where(leg.joints_us < tau_us, before_us, past_us)
+        shares = np.diff(ndtr(SIGMAS_95 * (leg.joints_us - tau_us) / reach_us))
+        in_cable = [section.kind == "cable" for section in leg.line.sections]
+        probability += place.probability * float(shares[in_cable].sum() / shares.sum())
     return float(np.clip(probability, 0, 1))
 
 

@@ -121,3 +121,16 @@ def test_the_verdict_is_one_of_the_methods_places_or_a_ranked_list(kms, probabil
     assert chances == sorted(chances, reverse=True)
     assert sum(chances) <= 1 + 1e-9
     assert bool(location.place) != bool(chances)
+
+
+def test_places_as_far_along_two_legs_are_apart_by_the_way_through_the_tee():
+    spur = {"name": "Spur", "from_km": 40, "sections": [{"kind": "cable", "length_km": 30}]}
+    line = PLAIN.parse(PLAIN.dump() | {"branches": [spur]})
+
+    def on_spur(km):
+        return Estimate(Place(km, (km - 0.2, km + 0.2), 0.98, "Spur", 40), "clocks")
+
+    near = verdict(on_spur(40.5), phasors(41), line=line)
+    assert (near.place.branch, near.place.distance_km, near.warnings) == ("Spur", 40.5, ())
+    assert near.cable_probability > 0.95
+    assert "disagrees" in verdict(on_spur(60), phasors(60), line=line).warnings[0]
