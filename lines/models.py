@@ -3,11 +3,15 @@
 from typing import Any
 
 from django.db import models, transaction
+from django.dispatch import Signal
 from django.urls import reverse
 from django.utils import timezone
 
 from locator.documents import InputError
 from locator.documents import Line as LineDocument
+
+# Sent inside the transaction that replaces a line's document, with the `line` as it now is.
+line_changed = Signal()
 
 
 class Line(models.Model):
@@ -94,6 +98,7 @@ def update_line(
     if not written:
         raise StaleRevisionError(current)
     line.revisions.create(number=revision, document=old.document, saved_at=old.changed_at, saved_by=old.changed_by)
+    line_changed.send(Line, line=current)
     return current
 
 

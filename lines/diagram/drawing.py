@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from xml.etree.ElementTree import SubElement
 
@@ -10,6 +10,7 @@ from lines.diagram.canvas import MARGIN_PX, SYMBOLS, Canvas
 from lines.diagram.labels import shorten, spread, text_px
 from lines.diagram.marks import Mark
 from lines.number_format import kilometres
+from lines.places import legs
 from locator.documents import END_SLACK_KM, Line, Tower
 from locator.network import Route
 
@@ -30,6 +31,7 @@ LEGEND = {
     "tower": "Tower or joint",
     "reactor": "Shunt reactor",
     "capacitor": "Series capacitor",
+    "tee": "Tee",
     "tap": "Tap",
     "parallel": "Parallel circuit",
     "fault": "Fault",
@@ -52,8 +54,8 @@ class Label:
         return max(text_px(self.name), 0.92 * text_px(self.detail))
 
 
-def draw(line: Line, marks: Sequence[Mark], width_px: float) -> str:
-    """SVG markup that is legible at `width_px` and above."""
+def draw_route(line: Line, marks: Sequence[Mark], width_px: float) -> str:
+    """The main route as SVG markup that is legible at `width_px` and above."""
     names = (station_labels(line, min(name_px, width_px / 2 - GAP_PX)) for name_px in LONGEST_NAMES_PX)
     attempts = (level(line, marks, (0, line.length_km), width_px, below) for below in names)
     return next(filter(None, attempts), None) or _upright(line, marks, width_px)
@@ -61,7 +63,8 @@ def draw(line: Line, marks: Sequence[Mark], width_px: float) -> str:
 
 def legend(line: Line, marks: Sequence[Mark], towers: Sequence[Tower] = ()) -> list[tuple[str, str, str]]:
     """The style, caption and outline (empty for a plain stroke) of each kind of thing that is drawn."""
-    drawn = {"station", *(section.kind for section in line.sections), *(mark.kind for mark in marks)}
+    drawn = {"station", *(mark.kind for mark in marks)}
+    drawn |= {section.kind for _, _, leg in legs(line) for section in leg.sections}
     drawn |= {style for style, _, _ in _equipment(line)}
     if towers:
         drawn.add("tower")
@@ -81,9 +84,17 @@ def level(
     towers: Sequence[Tower] = (),
 ) -> str | None:
     """A stretch of the line with these labels under it, or None if they do not fit."""
-    scale, above = Canvas(ends_km, width_px, 0), _mark_labels(marks)
+    drawn = strip(Canvas(ends_km, width_px, 0), line, marks, below, towers)
+    return drawn[0].markup(drawn[1]) if drawn else None
+
+
+def strip(
+    scale: Canvas, line: Line, marks: Sequence[Mark], below: Sequence[Label], towers: Sequence[Tower] = ()
+) -> tuple[Canvas, float] | None:
+    """Draw under `scale`'s axis if the labels fit. Gives the canvas whose axis is the line, and the depth reached."""
+    above = _mark_labels(marks)
     tallest = max((min(len(pile), TALLEST_PILE + 1.5) for pile in _piles(scale, marks)), default=0)
-    canvas = Canvas(ends_km, width_px, max(52 if above else 16, 12 + tallest * DOT_PX))
+    canvas = replace(scale, axis_px=scale.axis_px + max(52 if above else 16, 12 + tallest * DOT_PX))
     above_px, below_px, rows = _one_row(scale, above), _one_row(scale, below), 1
     if below_px is None:
         below_px, rows = _two_rows(scale, below), 2
@@ -99,7 +110,7 @@ def level(
     for tower in towers:
         canvas.symbol("tower", canvas.along_px(tower.at_km), title=f"{tower.name}, {kilometres(tower.at_km)}")
     _draw_line(canvas, line, marks)
-    return canvas.markup(canvas.axis_px + 76 + 38 * (rows - 1))
+    return canvas, canvas.axis_px + 76 + 38 * (rows - 1)
 
 
 def _one_row(scale: Canvas, labels: Sequence[Label]) -> list[float] | None:
@@ -151,7 +162,8 @@ def _upright(line: Line, marks: Sequence[Mark], width_px: float) -> str:
     # The sections' names get more room only where the stations' can spare it.
     axis_px = max(min(names_px + SECTION_GAP_PX, width_px - label_px - stations_px), 72)
     room_px = width_px - axis_px - label_px
-    labels = sorted(station_labels(line, room_px) + _mark_labels(marks), key=lambda label: label.km)
+    tees = [Label(each.from_km, "detail", each.name, kilometres(each.from_km)) for each in line.branches]
+    labels = sorted(station_labels(line, room_px) + tees + _mark_labels(marks), key=lambda label: label.km)
     canvas = Canvas((0, line.length_km), max(220, 1.15 * ROW_PX * len(labels)), axis_px, upright=True)
     wanted = [canvas.along_px(label.km) for label in labels]
     places = spread(wanted, [ROW_PX] * len(labels), MARGIN_PX - ROW_PX / 2, canvas.extent_px - MARGIN_PX + ROW_PX / 2)
@@ -249,6 +261,7 @@ def station_labels(line: Line, room_px: float) -> list[Label]:
 def _equipment(line: Line) -> Iterator[tuple[str, float, str]]:
     yield from (("reactor", each.at_km, LEGEND["reactor"]) for each in line.shunt_reactors)
     yield from (("capacitor", each.at_km, LEGEND["capacitor"]) for each in line.series_capacitors)
+    yield from (("tee", each.from_km, each.name) for each in line.branches)
     yield from (("tap", each.at_km, each.name or LEGEND["tap"]) for each in line.taps)
 
 

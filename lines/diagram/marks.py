@@ -13,3 +13,4 @@ class Mark:
     label: str = ""
     kind: Literal["fault", "candidate", "past", "found"] = "fault"
     url: str = ""
+    branch: str | None = None  # on a branch, distances run from the first end through the tee

@@ -16,13 +16,14 @@ register = template.Library()
 @register.inclusion_tag("lines/diagram.html")
 def line_diagram(line: Line, marks: Iterable[diagram.Mark] = ()) -> dict[str, Any]:
     marks = list(marks)
-    stretch_km = diagram.stretch_of(line, marks)
+    route, on_route = diagram.along(line, marks)
+    stretch_km = diagram.stretch_of(route, on_route)
     return {
         "line": line,
         "drawings": _at_each_width(partial(diagram.draw, line, marks)),
         "stretch_km": stretch_km,
-        "close_ups": stretch_km and _at_each_width(partial(diagram.draw_close_up, line, marks, stretch_km)),
-        "legend": diagram.legend(line, marks, diagram.towers_in(line, stretch_km) if stretch_km else ()),
+        "close_ups": stretch_km and _at_each_width(partial(diagram.draw_close_up, route, on_route, stretch_km)),
+        "legend": diagram.legend(line, marks, diagram.towers_in(route, stretch_km) if stretch_km else ()),
     }
 
 

@@ -39,6 +39,14 @@ EVERYTHING = HARBOUR | {
     "taps": [{"name": "", "at_km": 20}],
     "parallel_circuits": [{"name": "No. 2", "from_km": 0, "to_km": 30}],
 }
+MILL = {
+    "name": "Mill branch",
+    "from_km": 31.5,
+    "sections": [{"name": "Spur", "kind": "overhead", "length_km": 20}, {"kind": "cable", "length_km": 2.2}],
+    "stations": [{"name": "Mill", "at_km": 22.2}],
+    "towers": [{"name": "M1", "at_km": 4.8}, {"name": "M2", "at_km": 5.2}],
+}
+TEED = HARBOUR | {"branches": [MILL]}
 
 
 def stored(document=HARBOUR):

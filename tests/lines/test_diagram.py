@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from lines.diagram import Mark, draw, draw_close_up, legend, stretch_of
 from lines.diagram.labels import spread
 from locator.documents.line import Line
-from tests.lines.samples import HARBOUR, chain
+from tests.lines.samples import HARBOUR, MILL, TEED, chain
 
 
 def ends(drawing, style):
@@ -93,3 +93,25 @@ def test_a_close_up_names_its_towers_or_at_least_those_that_enclose_the_interval
 )
 def test_there_is_no_close_up_where_it_would_show_nothing_new(mark):
     assert stretch_of(Line.parse(SHORT_CABLE), [mark]) is None
+
+
+def test_a_branch_hangs_from_its_tee_on_the_main_routes_scale_and_carries_its_own_fault():
+    drawing = fromstring(draw(Line.parse(TEED), [Mark(41.5, (36.5, 46.5), branch="Mill branch")], 1000))
+    hill, spur = drawing.findall("line[@class='overhead']")
+    start, joint = ends(drawing, "overhead")
+
+    def km(stroke):
+        return [41.2 * (float(stroke.get(x).rstrip("%")) - start) / (joint - start) for x in ("x1", "x2")]
+
+    interval = drawing.find("line[@class='interval']")
+    assert km(spur) == pytest.approx([31.5, 51.5], abs=0.01)
+    assert km(interval) == pytest.approx([36.5, 46.5], abs=0.05)
+    assert float(interval.get("y1")) == float(spur.get("y1")) > float(hill.get("y1"))
+
+
+def test_a_crowded_teed_line_is_drawn_a_leg_at_a_time_with_its_names_as_text():
+    markup = draw(Line.parse(chain(16) | {"branches": [MILL | {"name": "<b>"}]}), [], 290)
+    drawings = fromstring(f"<div>{markup}</div>")
+    assert [each.tag for each in drawings] == ["svg", "p", "svg"]
+    assert drawings[1].text.startswith("<b>")
+    assert drawings[2].find("text[@class='name']").text == "Mill"

@@ -7,6 +7,8 @@ from django.db import models
 from django.urls import reverse
 from django.utils import timezone
 
+from lines.places import Place
+
 LONGEST_FILE_NAME = 500
 
 
@@ -49,7 +51,16 @@ class Event(models.Model):
     )
     simulated = models.BooleanField(default=False)
     simulated_km = models.FloatField(null=True, blank=True, help_text="Where the simulator put the fault.")
+    simulated_branch = models.CharField(max_length=200, blank=True, default="", db_default="")
+    simulated_past = models.BooleanField(
+        default=False, db_default=False, help_text="Stands for a real event in the past of a demo line."
+    )
     found_km = models.FloatField(null=True, blank=True, help_text="Where the crew found the fault.")
+    found_branch = models.CharField(max_length=200, blank=True, default="", db_default="")
+    found_within_km = models.FloatField(null=True, blank=True, help_text="The finding's 95 % bound, if it was given.")
+    found_as_given = models.JSONField(
+        null=True, blank=True, help_text="Once the line has changed: the place as given, and the line's revision then."
+    )
     cause = models.CharField(max_length=20, choices=Cause, blank=True)
     notes = models.TextField(max_length=2000, blank=True)
     created_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, blank=True, related_name="+")
@@ -67,6 +78,16 @@ class Event(models.Model):
     @property
     def is_draft(self) -> bool:
         return self.line_id is None
+
+    @property
+    def found(self) -> Place | None:
+        """On the line as it is now."""
+        return None if self.found_km is None else Place(self.found_km, self.found_branch or None)
+
+    @property
+    def simulated_at(self) -> Place | None:
+        """On the line as the first analysis had it."""
+        return None if self.simulated_km is None else Place(self.simulated_km, self.simulated_branch or None)
 
     def hashes(self) -> dict[str, str]:
         """The SHA-256 of each file, by its name."""

@@ -9,6 +9,7 @@ from itertools import combinations
 from typing import Any
 
 from lines.models import Line
+from lines.places import stations_in_order
 from locator.documents import InputError
 from locator.documents import Line as LineDocument
 from locator.recordings import base_name, stem
@@ -50,7 +51,7 @@ def place(
     recordings: Sequence[Surveyed], line: LineDocument, memory: Memory, settled: Mapping[str, str]
 ) -> dict[str, Placement]:
     """A station for each recording that can be given one, by its key. `settled` holds those that a user has placed."""
-    names = [station.name for station in sorted(line.stations, key=lambda station: station.at_km)]
+    names = stations_in_order(line)
     if len(names) == 1:
         return {each.key: Placement(names[0], "", certain=True) for each in recordings}
     placed = _by_clues(recordings, names)
@@ -74,7 +75,7 @@ def certain_entries(survey: Survey, line: Line) -> list[dict[str, Any]]:
     recordings = list({each.content: each for each in reversed(survey.recordings)}.values())[::-1]
     placed = place(recordings, document, memory, {})
     if unsure := [each.path for each in recordings if each.key not in placed or not placed[each.key].certain]:
-        stations = ", ".join(station.name for station in document.stations)
+        stations = ", ".join(station.name for station in document.all_stations)
         raise InputError(
             f"Nothing settles which station recorded {', '.join(unsure)}. "
             f"List each file under `recordings` with its `station`, one of {stations}."

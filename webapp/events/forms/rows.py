@@ -11,6 +11,7 @@ from itertools import count
 
 from lines.models import Line
 from lines.number_format import figure
+from lines.places import stations_in_order
 from locator.documents import RecordingEntry
 from webapp.events import proposals
 from webapp.events.file_summary import Survey, Surveyed
@@ -48,7 +49,7 @@ class LineContext:
         self.line = line
         self.document = line.parsed()
         self.memory = Memory(line)
-        self.stations = [station.name for station in sorted(self.document.stations, key=lambda each: each.at_km)]
+        self.stations = stations_in_order(self.document)
 
     def basis(self, row: Row) -> RecordingEntry:
         """The entry that a row starts from: the event's own, else what was last chosen for its recorder."""
