@@ -25,15 +25,15 @@ LEAST_PROBABILITY = 0.2
 
 
 def estimate(evidence: Evidence) -> Estimate | Skipped:
-    route, waves = evidence.route, evidence.waves
+    waves = evidence.waves
     if skipped := lacking_fronts(evidence, 2):
         return skipped
-    ends = waves.arrivals[0], waves.arrivals[-1]
+    ends = waves.ends
     ranked = sorted(
         zip(waves.readings, echo_places(evidence, waves.readings), strict=True), key=lambda each: -each[1].probability
     )
     readings, chances = [reading for reading, _ in ranked], [place.probability for _, place in ranked]
-    if not chances or chances[0] < LEAST_PROBABILITY or ends[0].station.at_km == ends[1].station.at_km:
+    if not chances or chances[0] < LEAST_PROBABILITY or len(ends) < 2:
         advice = "Check that this is the right line. Then mend the clocks, add the relays' records, or pick the echo."
         return Skipped("found no echoes that fit one place on the line", advice)
     best = readings[0]
@@ -46,9 +46,8 @@ def estimate(evidence: Evidence) -> Estimate | Skipped:
         echoes_us=tuple(mark for arrival in ends for mark in arrival.marks(best.main_echo(arrival.name))),
         notes=doubt_notes(chances),
         exhibits=(
-            readings_table(route, readings, chances, "Ranked by the delays and polarities at both ends."),
-            echo_chart(ends[0], best, "first"),
-            echo_chart(ends[1], best, "second"),
+            readings_table(readings, chances, "Ranked by the delays and polarities at both ends."),
+            *(echo_chart(arrival, best, "second" if index else "first") for index, arrival in enumerate(ends)),
         ),
     )
 
@@ -57,8 +56,9 @@ def _unless_refuted(evidence: Evidence, reading: Reading, place: Place) -> Place
     """A loose velocity makes the clocks' interval wide. A reading measures the velocity, so it must fit their times
     and not merely that interval, or the verdict would take it as borne out."""
     waves, origin = evidence.waves, evidence.waves.origin
-    lag = outermost_lag_us(waves.arrivals, origin)
-    if origin is None or lag is None or abs(reading.tau_us - origin.tau_us) > FITTING_SIGMAS * origin.sigma_us:
+    lag = outermost_lag_us(waves.ends, origin)
+    point = reading.route.point(reading.km)
+    if origin is None or lag is None or origin.route.way_us(origin.km, point) > FITTING_SIGMAS * origin.sigma_us:
         return place
     refuted = abs(reading.lag_us - lag[0]) > FITTING_SIGMAS * np.hypot(reading.lag_sigma_us, lag[1])
     return replace(place, probability=0.0) if refuted else place

@@ -48,9 +48,10 @@ def crossing(taus_us: Floats, times_us: Floats, before: int) -> Fit:
 
 
 def estimate(evidence: Evidence) -> Estimate | Skipped:
-    route, origin = evidence.route, timed_origin(evidence, 3)
+    origin = timed_origin(evidence, 3)
     if isinstance(origin, Skipped):
         return origin
+    route = origin.route
     stamps = origin.agreeing
     if len({stamp.at_km for stamp in stamps}) < 3:
         return Skipped("needs three stations or more whose times agree")
@@ -63,7 +64,7 @@ def estimate(evidence: Evidence) -> Estimate | Skipped:
     place = route.place(
         fit.tau_us,
         _sigma_us(route, origin, taus_us, times_us, before),
-        origin_chance(route, origin, evidence.waves.fed),
+        origin_chance(origin, evidence.waves.fed),
     )
     return Estimate(
         place,

@@ -19,6 +19,7 @@ from locator.evidence.waves.echo_places import Reading, read_echoes
 from locator.methods.common.wave_exhibits import doubt_notes, echo_chart, readings_table
 from locator.methods.common.wave_needs import echo_places, lacking_fronts
 from locator.network.place import Place
+from locator.network.wave_route import WaveRoute
 
 TITLE = "One-ended travelling wave"
 LEAST_PROBABILITY = 0.2
@@ -44,7 +45,7 @@ def estimate(evidence: Evidence) -> Estimate | Skipped:
     if skipped := lacking_fronts(evidence, 1):
         return skipped
     phasors = voices(evidence.earlier).get("phasors")
-    ends = dict.fromkeys((waves.arrivals[0], waves.arrivals[-1]))
+    ends = waves.ends
     rankings = [ranking for arrival in ends if (ranking := _rank(evidence, arrival, phasors))]
     best = max(rankings, key=lambda each: (each.arrival.stated_echo is not None, each.chances[0]), default=None)
     if best is None or best.chances[0] < LEAST_PROBABILITY:
@@ -64,15 +65,15 @@ def estimate(evidence: Evidence) -> Estimate | Skipped:
         notes=doubt_notes(best.chances),
         warnings=(ALONE_WARNING,) if len(ends) == 1 and not waves.fed and not phasors else (),
         exhibits=(
-            readings_table(evidence.route, best.readings, best.chances, caption),
+            readings_table(best.readings, best.chances, caption),
             echo_chart(best.arrival, best.readings[0], "first"),
         ),
     )
 
 
 def _rank(evidence: Evidence, arrival: Arrival, phasors: Estimate | None) -> Ranking | None:
-    route, waves = evidence.route, evidence.waves
-    readings = waves.readings if len(waves.arrivals) == 1 else read_echoes(route, (arrival,))
+    route, waves = WaveRoute.main(evidence.line), evidence.waves
+    readings = waves.readings if len(waves.ends) == 1 else read_echoes(route, (arrival,))
     if not readings:
         return None
     places = echo_places(evidence, readings)

@@ -17,12 +17,13 @@ from locator.documents.exhibits import Table
 from locator.evidence.bundle import Evidence
 from locator.evidence.estimate import Estimate, Skipped
 from locator.evidence.waves.clock_alignment import Stamp
+from locator.evidence.waves.echo_paths import zone_between
 from locator.evidence.waves.echo_places import read_echoes
 from locator.evidence.waves.origin import Origin, between
 from locator.methods.common.round_trip import RoundTrip, round_trip
 from locator.methods.common.wave_exhibits import facts, hold_rows
 from locator.methods.common.wave_needs import timed_origin
-from locator.network.route import Route
+from locator.network.wave_route import WaveRoute
 
 TITLE = "Section and echo"
 # The clocks need only point near the echo, so they are allowed this much more doubt than stated.
@@ -49,16 +50,17 @@ class Decision:
         return "at" if abs(excess_us) <= AT_JOINT_SIGMAS * self.sigma_us else "past" if excess_us > 0 else "before"
 
 
-def decide(route: Route, before: Stamp, joint: Stamp, past: Stamp) -> Decision:
+def decide(route: WaveRoute, before: Stamp, joint: Stamp, past: Stamp) -> Decision:
     threshold_us = 2 * route.time_us(joint.at_km) - route.time_us(before.at_km) - route.time_us(past.at_km)
     sigma_us = 2 * between(route, before, past)[1]
     return Decision(before, joint, past, before.time_us - past.time_us, threshold_us, sigma_us)
 
 
 def estimate(evidence: Evidence) -> Estimate | Skipped:
-    route, origin = evidence.route, timed_origin(evidence)
+    origin = timed_origin(evidence)
     if isinstance(origin, Skipped):
         return origin
+    route = origin.route
     stamps = _usable_stamps(origin)
     decisions = [decide(route, *stamps[k - 1 : k + 2]) for k in range(1, len(stamps) - 1)]
     tables = (_decisions_table(decisions),) if decisions else ()
@@ -72,7 +74,7 @@ def estimate(evidence: Evidence) -> Estimate | Skipped:
     if len(stamps) == 2 and len(evidence.waves.arrivals) == 2:
         readings = evidence.waves.readings
     else:
-        readings = read_echoes(route, (left.arrival, right.arrival), left.at_km, right.at_km)
+        readings = read_echoes(route, (left.arrival, right.arrival), zone_between(route, left.at_km, right.at_km))
     trip = round_trip(
         route, left, right, readings, float(np.linalg.norm([left.sigma_us, right.sigma_us, CLOCK_SLACK_US]))
     )
@@ -120,7 +122,7 @@ def _decisions_table(decisions: Sequence[Decision]) -> Table:
     )
 
 
-def _echo_table(route: Route, left: Stamp, right: Stamp, trip: RoundTrip, distance_km: float) -> Table:
+def _echo_table(route: WaveRoute, left: Stamp, right: Stamp, trip: RoundTrip, distance_km: float) -> Table:
     source = "the fault" if trip.seen_at is trip.measures else f"{trip.measures.name}, through the fault"
     rows = [
         ("Section", f"{route.line.section_name(route.section_index(distance_km))}, {left.name} to {right.name}"),

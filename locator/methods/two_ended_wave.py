@@ -22,16 +22,16 @@ TITLE = "Two-ended travelling wave"
 
 
 def estimate(evidence: Evidence) -> Estimate | Skipped:
-    route, waves = evidence.route, evidence.waves
+    waves = evidence.waves
     # Where a wrong clock cannot be told from a right one, each way of agreeing is a place of its own.
-    origins = [origin for origin in waves.origins if outside_chance(route, origin) < SURE]
+    origins = [origin for origin in waves.origins if outside_chance(origin) < SURE]
     if len(waves.origins) < 2 or not origins:
         timed = timed_origin(evidence)
         if isinstance(timed, Skipped):
             return timed
         origins = [timed]
     places = [
-        route.place(origin.tau_us, origin.sigma_us, origin_chance(route, origin, waves.fed) / len(waves.origins))
+        origin.route.place(origin.tau_us, origin.sigma_us, origin_chance(origin, waves.fed) / len(waves.origins))
         for origin in origins
     ]
     best = origins[0]
@@ -41,14 +41,14 @@ def estimate(evidence: Evidence) -> Estimate | Skipped:
         rivals=tuple(places[1:]),
         set_by_user=best.left.arrival.set_by_user or best.right.arrival.set_by_user,
         notes=tuple(f"With other stations left out, the times give {each.distance_km:.2f} km." for each in places[1:]),
-        exhibits=(_fronts_table(route, best), _working(route, best, places[0])),
+        exhibits=(_fronts_table(best.route, best), _working(best.route, best, places[0])),
     )
 
 
 def _fronts_table(route: Route, origin: Origin) -> Table:
     rows = [
         (
-            stamp.name,
+            f"{stamp.name}, at its tee" if stamp.aside_us else stamp.name,
             f"{stamp.at_km:g}",
             f"{route.time_us(stamp.at_km):.2f}",
             f"{stamp.time_us - origin.instant_us:.2f}",

@@ -35,16 +35,17 @@ def fault_share(echo_us: float, lead_us: float) -> float:
 
 
 def estimate(evidence: Evidence) -> Estimate | Skipped:
-    route, waves, origin = evidence.route, evidence.waves, timed_origin(evidence)
+    waves, origin = evidence.waves, timed_origin(evidence)
     if isinstance(origin, Skipped):
         return origin
+    route = origin.route
     first, last = origin.agreeing[0], origin.agreeing[-1]
     picks = [stamp.arrival.picked for stamp in (first, last) if stamp.arrival.picked]
     gates = [gate(picked, evidence.event.settings) for picked in picks]
     charts = tuple(_gate_chart(each) for each in gates)
     if shut := next((each for each in gates if not each.holds(0)), None):
         return Skipped(f"found that the gate at {shut.station} does not open at the first front", exhibits=charts)
-    outermost = outermost_lag_us(waves.arrivals, origin) is not None
+    outermost = outermost_lag_us(waves.ends, origin) is not None
     readings = waves.readings if outermost else read_echoes(route, (first.arrival, last.arrival))
     trip = round_trip(route, first, last, readings, float(np.hypot(first.sigma_us, last.sigma_us)))
     if trip is None:

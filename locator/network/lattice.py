@@ -1,6 +1,7 @@
-"""The waves that a fault sends through a line's joints and back from its ends: Bewley's lattice."""
+"""The waves that a fault sends through a line's joints and tees, and back from its ends: Bewley's lattice."""
 
 import heapq
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
@@ -8,7 +9,8 @@ from itertools import islice
 import numpy as np
 
 from locator.documents.line import Line
-from locator.network.route import USUAL_SURGE_OHM, Route
+from locator.network.route import USUAL_SURGE_OHM
+from locator.network.wave_route import Point, Stretch, WaveRoute
 
 # Voltage reflection factors. A bus with other lines on it and a fault both look like a low impedance to a steep front.
 END_REFLECTION = -0.7
@@ -31,60 +33,69 @@ class Ray:
 
 
 @dataclass(frozen=True)
-class Leg:
-    """A wave's arrival at `node` after a `step` of 1 or -1, and how often it has crossed each stretch by then."""
+class Crossing:
+    """A wave that has crossed `stretch`, away from the first end (`step` 1) or toward it (-1). `counts` says how often
+    it has crossed each stretch by then."""
 
-    node: int
+    stretch: Stretch
     step: int
     amplitude: float
-    crossings: tuple[int, ...]
+    counts: tuple[int, ...]
+
+    @property
+    def left(self) -> Point:
+        return self.stretch.start if self.step > 0 else self.stretch.end
+
+    @property
+    def reached(self) -> Point:
+        return self.stretch.end if self.step > 0 else self.stretch.start
 
 
-def rays(line: Line, fault_km: float, until_us: float) -> list[Ray]:
-    """The strongest rays that set out within `until_us` of the fault's instant, in order of time.
+def rays(line: Line, fault_km: float, until_us: float, branch: str | None = None) -> list[Ray]:
+    """The strongest rays on the route through `branch` that set out within `until_us` of the fault, in order of time.
 
     The times follow from the line's data. The amplitudes rest on usual surge impedances, so they only rank the rays.
     """
-    route = Route.of(line)
+    route = WaveRoute.main(line).via(branch)
     margin_km = min(SHORTEST_STRETCH_KM, route.length_km / 4)
-    fault_km = float(np.clip(fault_km, margin_km, route.length_km - margin_km))
-    nodes_km = sorted({*map(float, route.joints_km), fault_km})
-    stretches_us = np.diff([route.time_us(km) for km in nodes_km]).tolist()
+    fault = route.point(float(np.clip(fault_km, margin_km, route.length_km - margin_km)))
+    stretches = route.stretches([fault])
+    times_us = [stretch.travel_us for stretch in stretches]
     found = []
-    for leg in islice(legs(route, nodes_km, nodes_km.index(fault_km), stretches_us, until_us), MOST_RAYS):
-        left = leg.node - leg.step
-        to_us = float(np.dot(leg.crossings, stretches_us))
-        from_us = max(0.0, to_us - stretches_us[min(left, leg.node)])
-        found.append(Ray(nodes_km[left], from_us, nodes_km[leg.node], to_us, leg.amplitude))
+    for wave in islice(crossings(stretches, fault, times_us, until_us), MOST_RAYS):
+        if not route.foot(wave.stretch.end).aside_us:
+            to_us = float(np.dot(wave.counts, times_us))
+            from_us = max(0.0, to_us - wave.stretch.travel_us)
+            found.append(Ray(wave.left.km, from_us, wave.reached.km, to_us, wave.amplitude))
     return sorted(found, key=lambda ray: ray.from_us)
 
 
-def legs(
-    route: Route, nodes_km: Sequence[float], fault: int, stretches_us: Sequence[float], until_us: float
-) -> Iterator[Leg]:
-    """Follow the waves from node `fault`, the most powerful first: a cable's are strong, though low in voltage."""
-    surge_ohm = [USUAL_SURGE_OHM[route.line.sections[route.section_index(km)].kind] for km in nodes_km[:-1]]
-    # The two waves that were never reflected go first however faint, since they are every station's first front.
-    waiting = [(False, -1.0, 0.0, fault, step, 1.0, (0,) * len(stretches_us)) for step in (-1, 1)]
+def crossings(
+    stretches: Sequence[Stretch], fault: Point, times_us: Sequence[float], until_us: float
+) -> Iterator[Crossing]:
+    """Follow the waves from the fault, the most powerful first: a cable's are strong, though low in voltage."""
+    ways_out: dict[Point, list[tuple[int, int]]] = defaultdict(list)
+    for index, stretch in enumerate(stretches):
+        ways_out[stretch.start].append((index, 1))
+        ways_out[stretch.end].append((index, -1))
+    surge_ohm = [USUAL_SURGE_OHM[stretch.kind] for stretch in stretches]
+    # The waves that were never reflected go first however faint, since they are every station's first front.
+    waiting = [(False, -1.0, 0.0, index, step, 1.0, (0,) * len(stretches)) for index, step in ways_out[fault]]
     while waiting:
-        reflected, minus_power, time_us, node, step, amplitude, crossings = heapq.heappop(waiting)
-        stretch, reached = min(node, node + step), node + step
-        time_us += stretches_us[stretch]
-        crossings = (*crossings[:stretch], crossings[stretch] + 1, *crossings[stretch + 1 :])
-        yield Leg(reached, step, amplitude, crossings)
+        reflected, minus_power, time_us, index, step, amplitude, counts = heapq.heappop(waiting)
+        time_us += times_us[index]
+        wave = Crossing(stretches[index], step, amplitude, (*counts[:index], counts[index] + 1, *counts[index + 1 :]))
+        yield wave
         if reflected and time_us >= until_us:
             continue
-        if reached in (0, len(nodes_km) - 1):
-            reflection, passed_power = END_REFLECTION, 0.0
-        elif reached == fault:
-            reflection, passed_power = FAULT_REFLECTION, (1 + FAULT_REFLECTION) ** 2
-        else:
-            here, beyond = surge_ohm[stretch], surge_ohm[stretch + step]
-            reflection = (beyond - here) / (beyond + here)
-            passed_power = 1 - reflection**2
-        for onward, factor, share in ((-step, reflection, reflection**2), (step, 1 + reflection, passed_power)):
-            echo = reflected or onward != step
-            if -minus_power * share > (FAINTEST_AMPLITUDE**2 if echo else 0):
-                heapq.heappush(
-                    waiting, (echo, minus_power * share, time_us, reached, onward, amplitude * factor, crossings)
-                )
+        ways = ways_out[wave.reached]
+        siemens = sum(1 / surge_ohm[onward] for onward, _ in ways if onward != index) * surge_ohm[index]
+        reflection = (1 - siemens) / (1 + siemens)
+        if len(ways) == 1 or wave.reached == fault:
+            reflection = END_REFLECTION if len(ways) == 1 else FAULT_REFLECTION
+        for onward, heading in ways:
+            factor = reflection if onward == index else 1 + reflection
+            power = -minus_power * factor**2 * surge_ohm[index] / surge_ohm[onward]
+            echo = reflected or onward == index
+            if power > (FAINTEST_AMPLITUDE**2 if echo else 0):
+                heapq.heappush(waiting, (echo, -power, time_us, onward, heading, amplitude * factor, wave.counts))

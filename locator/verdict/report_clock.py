@@ -13,6 +13,7 @@ from locator.measurement.waves.envelope import envelope
 from locator.measurement.waves.modes import ROLES, UNITS
 from locator.measurement.waves.picking import Picked
 from locator.measurement.waves.scales import Scale
+from locator.network.wave_route import WaveRoute
 from locator.recordings.station_record import Record
 from locator.verdict.cable_test_marks import marks
 
@@ -32,14 +33,15 @@ class Timeline:
     time: str | None  # of the event, by a recorder's clock
 
 
-def timeline(evidence: Evidence, fault_km: float | None) -> Timeline:
-    fronts_us, trusted = _first_fronts_us(evidence, fault_km)
+def timeline(evidence: Evidence, fault_km: float | None, branch: str | None = None) -> Timeline:
+    route = WaveRoute.main(evidence.line).via(branch)
+    fronts_us, trusted = _first_fronts_us(evidence, route, fault_km)
     picks = {picked.record.index: picked for picked in evidence.waves.picks}
     panels, traces = [], []
     for record in evidence.records:
         picked = picks.get(record.index)
         event_us = picked.first_us if picked else evidence.phasors.inception_us.get(record.index)
-        reached_us = fronts_us.get(record.station.name, _way_us(evidence, record.station.at_km, fault_km))
+        reached_us = fronts_us.get(record.station.name, _way_us(route, record.station.name, fault_km))
         start_us = 0.0 if event_us is None else reached_us - event_us
         panels.append(
             _panel(evidence, record, picked, start_us, event_us, bool(picked) and record.station.name in trusted)
@@ -49,21 +51,21 @@ def timeline(evidence: Evidence, fault_km: float | None) -> Timeline:
     return Timeline(tuple(panels), waves, tuple(traces), _event_time(evidence.records, panels))
 
 
-def _way_us(evidence: Evidence, at_km: float, fault_km: float | None) -> float:
-    return 0.0 if fault_km is None else abs(evidence.route.time_us(at_km) - evidence.route.time_us(fault_km))
+def _way_us(route: WaveRoute, station: str, fault_km: float | None) -> float:
+    return 0.0 if fault_km is None else route.way_us(fault_km, route.station_point(station))
 
 
-def _first_fronts_us(evidence: Evidence, fault_km: float | None) -> tuple[dict[str, float], set[str]]:
+def _first_fronts_us(evidence: Evidence, route: WaveRoute, fault_km: float | None) -> tuple[dict[str, float], set[str]]:
     """Each station's first front: by its clock where that agrees with the verdict, else where the verdict puts it."""
     waves = evidence.waves
-    fronts_us = {arrival.name: _way_us(evidence, arrival.station.at_km, fault_km) for arrival in waves.arrivals}
+    fronts_us = {arrival.name: _way_us(route, arrival.name, fault_km) for arrival in waves.arrivals}
     origin = waves.origin
     if origin is None:
         return fronts_us, set()
-    if fault_km is not None and abs(evidence.route.time_us(fault_km) - origin.tau_us) > max(6 * origin.sigma_us, 1):
+    if fault_km is not None and route.way_us(fault_km, origin.route.point(origin.km)) > max(6 * origin.sigma_us, 1):
         return fronts_us, set()
     instant_us = min(origin.instant_us, *(stamp.time_us for stamp in origin.agreeing))
-    timed_us = {stamp.name: stamp.time_us - instant_us for stamp in origin.agreeing}
+    timed_us = {stamp.name: stamp.recorded_us - instant_us for stamp in origin.agreeing}
     return fronts_us | timed_us, set(timed_us)
 
 

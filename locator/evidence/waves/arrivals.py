@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from locator.documents.event import Arrivals
-from locator.documents.line import Line, Station
+from locator.documents.line import Station
 from locator.measurement.waves.echoes import Echo
 from locator.measurement.waves.picking import Picked
+from locator.network.wave_route import Point, WaveRoute
 
 # A locator's own picking, which its time stamps do not show.
 TYPED_SIGMA_US = 0.1
@@ -21,6 +22,7 @@ class Arrival:
     """The first front reached the line at `station` `time_us` after `epoch_ns`, which is None for typed stamps."""
 
     station: Station
+    point: Point
     epoch_ns: int | None
     time_us: float
     sigma_us: float
@@ -49,28 +51,29 @@ class Arrival:
         return self.echoes[0] if stated and self.echoes else None
 
 
-def from_records(picks: Sequence[Picked]) -> list[Arrival]:
+def from_records(picks: Sequence[Picked], route: WaveRoute) -> list[Arrival]:
     """One arrival a station: from a synchronised record if there is one, and then from the sharpest."""
     best: dict[str, Picked] = {}
     for picked in sorted(picks, key=_preference):
         best.setdefault(picked.record.station.name, picked)
     shortest_us = min((1 / picked.per_us for picked in best.values()), default=0.0)
-    return [_from_record(picked, shortest_us) for picked in best.values()]
+    return [_from_record(picked, route, shortest_us) for picked in best.values()]
 
 
-def from_stamps(stamps: Sequence[Arrivals], line: Line) -> list[Arrival]:
+def from_stamps(stamps: Sequence[Arrivals], route: WaveRoute) -> list[Arrival]:
     whole = all(time_us == round(time_us) for entry in stamps for time_us in entry.times_us)
     sigma_us = float(np.hypot(TYPED_SIGMA_US, 1 / np.sqrt(12) if whole else 0))
     arrivals = {}
     for entry in stamps:
-        station, first_us = line.station(entry.station), entry.times_us[0]
+        station, first_us = route.whole.station(entry.station), entry.times_us[0]
         echoes = tuple(Echo(later_us - first_us, np.sqrt(2) * sigma_us) for later_us in entry.times_us[1:])
         arrivals[station.name] = Arrival(
             station=station,
+            point=route.station_point(station.name),
             epoch_ns=None,
             time_us=first_us - station.delay_us,
             sigma_us=sigma_us,
-            clock_us=line.tolerance.clock_us,
+            clock_us=route.line.tolerance.clock_us,
             echoes=echoes,
             watched_us=entry.times_us[-1] - first_us,
         )
@@ -83,12 +86,13 @@ def _preference(picked: Picked) -> tuple[bool, bool, float]:
     return not record.entry.picks_us, unsynchronised, picked.first.timing.sigma / picked.per_us
 
 
-def _from_record(picked: Picked, shortest_sample_us: float) -> Arrival:
+def _from_record(picked: Picked, route: WaveRoute, shortest_sample_us: float) -> Arrival:
     record = picked.record
     filter_us = FILTER_SIGMA_SAMPLES * (1 / picked.per_us - shortest_sample_us)
     stated = len(record.entry.picks_us) > 1
     return Arrival(
         station=record.station,
+        point=route.station_point(record.station.name),
         epoch_ns=record.start_ns or 0,
         time_us=picked.first_us - record.delay_us,
         sigma_us=float(np.hypot(picked.first.timing.sigma / picked.per_us, filter_us)),

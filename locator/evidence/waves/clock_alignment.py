@@ -1,5 +1,6 @@
 """Puts the stations' first fronts on one clock, where their own clocks allow it."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from locator.evidence.waves.arrivals import Arrival
 from locator.network.place import SIGMAS_95
+from locator.network.wave_route import WaveRoute
 
 SECOND_NS = 10**9
 QUARTER_HOUR_S = 900
@@ -17,19 +19,33 @@ MARGIN_US = 20.0
 
 @dataclass(frozen=True, eq=False)
 class Stamp:
-    """A first front on the common clock. `sigma_us` holds the pick's doubt and the clock's."""
+    """A first front on the common clock, at `at_km` of a route. `sigma_us` holds the pick's doubt and the clock's.
+
+    A station on another leg stands in at its tee, which the front left `aside_us` before it was recorded.
+    """
 
     arrival: Arrival
     time_us: float
     sigma_us: float
+    at_km: float
+    aside_us: float = 0.0
 
     @property
     def name(self) -> str:
         return self.arrival.name
 
     @property
-    def at_km(self) -> float:
-        return self.arrival.station.at_km
+    def recorded_us(self) -> float:
+        return self.time_us + self.aside_us
+
+
+def along(route: WaveRoute, stamps: Sequence[Stamp]) -> list[Stamp]:
+    """The stations' own stamps as this route sees them, in order."""
+    seen = []
+    for stamp in stamps:
+        km, aside_us, sigma_us = route.foot(stamp.arrival.point)
+        seen.append(Stamp(stamp.arrival, stamp.time_us - aside_us, math.hypot(stamp.sigma_us, sigma_us), km, aside_us))
+    return sorted(seen, key=lambda stamp: stamp.at_km)
 
 
 def common_clock(arrivals: Sequence[Arrival], travel_us: float) -> tuple[tuple[Stamp, ...], tuple[str, ...]]:
@@ -69,7 +85,7 @@ def common_clock(arrivals: Sequence[Arrival], travel_us: float) -> tuple[tuple[S
             warnings.append(_whole_seconds_warning(arrival.name, reference.name, seconds))
         epoch_us = ((arrival.epoch_ns or 0) - (reference.epoch_ns or 0) - seconds * SECOND_NS) / 1e3
         sigma_us = float(np.hypot(arrival.sigma_us, (arrival.clock_us or 0) / SIGMAS_95))
-        stamps.append(Stamp(arrival, epoch_us + arrival.time_us, sigma_us))
+        stamps.append(Stamp(arrival, epoch_us + arrival.time_us, sigma_us, arrival.point.km))
     return tuple(stamps), tuple(warnings)
 
 

@@ -11,7 +11,7 @@ from locator.evidence.waves.direction import flow
 from locator.evidence.waves.echo_places import Reading
 from locator.evidence.waves.fault_type import SINGLE, loudest_phase
 from locator.evidence.waves.origin import FITTING_SIGMAS, FITTING_US, Origin, outermost_lag_us
-from locator.network.route import Route
+from locator.network.wave_route import WaveRoute
 
 # A free-running clock drifts by seconds. Past this, the records may well be of two events.
 SAME_EVENT_US = 60e6
@@ -20,7 +20,12 @@ SLOWEST_KM_PER_MS = {"overhead": 260.0, "cable": 110.0}
 
 
 def clock_warnings(
-    route: Route, arrivals: Sequence[Arrival], stamps: Sequence[Stamp], origins: Sequence[Origin], sure: Reading | None
+    route: WaveRoute,
+    arrivals: Sequence[Arrival],
+    ends: Sequence[Arrival],
+    stamps: Sequence[Stamp],
+    origins: Sequence[Origin],
+    sure: Reading | None,
 ) -> list[str]:
     """`sure` is the outermost stations' reading of their echoes, where that leaves no doubt."""
     warnings = []
@@ -40,8 +45,8 @@ def clock_warnings(
             "other stations say, so it was left out. Check that station's clock, its time stamp and its kilometre."
             for stamp, late_us in origins[0].dropped
         ]
-        if sure and (lag := outermost_lag_us(arrivals, origins[0])):
-            first, last = arrivals[0], arrivals[-1]
+        if sure and (lag := outermost_lag_us(ends, origins[0])):
+            first, last = ends[0], ends[-1]
             off_us, sigma_us = lag[0] - sure.lag_us, np.hypot(lag[1], sure.lag_sigma_us)
             if abs(off_us) > max(FITTING_SIGMAS * sigma_us, FITTING_US):
                 warnings.append(
@@ -51,7 +56,7 @@ def clock_warnings(
     return warnings
 
 
-def polarity_warnings(route: Route, origin: Origin) -> list[str]:
+def polarity_warnings(route: WaveRoute, origin: Origin) -> list[str]:
     if flow(route, origin.left.arrival, origin.right.arrival) != "through":
         return []
     return [
@@ -71,7 +76,7 @@ def phase_warnings(arrivals: Sequence[Arrival], by_phasors: FaultType | None) ->
     ]
 
 
-def velocity_warnings(route: Route) -> list[str]:
+def velocity_warnings(route: WaveRoute) -> list[str]:
     sections = route.line.sections
     odd = [
         f"{route.line.section_name(index)} ({velocity:g} km/ms)"
@@ -86,14 +91,14 @@ def velocity_warnings(route: Route) -> list[str]:
     ]
 
 
-def travel_misfit_us(route: Route, reading: Reading) -> float:
+def travel_misfit_us(route: WaveRoute, reading: Reading) -> float:
     """By how much the echoes contradict the line's travel time, or 0 if the tolerances allow for them."""
     misfit_us, sigma_us = route.travel_us * reading.stretch, route.travel_us * reading.stretch_sigma
     allowed_us = FITTING_SIGMAS * np.hypot(sigma_us, route.data_sigma_us((0, route.length_km, 1)))
     return misfit_us if abs(misfit_us) > allowed_us else 0.0
 
 
-def line_data_warning(route: Route, misfit_us: float) -> str:
+def line_data_warning(route: WaveRoute, misfit_us: float) -> str:
     return (
         f"The waves take {duration(route.travel_us + misfit_us)} to cross the line, where its data give "
         f"{duration(route.travel_us)}, so the interval was widened. Check the sections' lengths and velocities, and "
@@ -101,9 +106,9 @@ def line_data_warning(route: Route, misfit_us: float) -> str:
     )
 
 
-def _impossible_lag(route: Route, first: Stamp, last: Stamp) -> str:
+def _impossible_lag(route: WaveRoute, first: Stamp, last: Stamp) -> str:
     lag_us = abs(first.time_us - last.time_us)
-    travel_us = route.time_us(last.at_km) - route.time_us(first.at_km)
+    travel_us = route.via(first.arrival.point.branch).way_us(first.at_km, last.arrival.point)
     remedy = "Check the recorders' time sources and the line's length"
     if lag_us > SAME_EVENT_US:
         remedy = "Check that both records are of the same event, and the recorders' time sources"

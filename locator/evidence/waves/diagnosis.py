@@ -11,13 +11,12 @@ from locator.evidence.waves.direction import flow, from_behind
 from locator.evidence.waves.echo_places import Reading, probabilities
 from locator.evidence.waves.fault_type import fault_type
 from locator.evidence.waves.origin import SLOWEST_SHARE, Origin
+from locator.evidence.waves.silent_legs import OUTSIDE_SHARE, SilentLeg, silent_source
 from locator.measurement.waves.modes import conductors_of
 from locator.network.place import SIGMAS_95
-from locator.network.route import Route
+from locator.network.wave_route import WaveRoute
 from locator.recordings.station_record import Record
 
-# Of the events that make an engineer fetch a line's records, about this share lie outside the line.
-OUTSIDE_SHARE = 0.2
 SURE = 0.9
 # A clock that claims to be synchronised is off by less than the line's travel time, or a pick is wrong, this often.
 WRONG_CLOCK_CHANCE = 0.02
@@ -33,11 +32,13 @@ STEADY_NOISE_FACTOR = 3.0
 STEADY_POINTS = 2000
 
 
-def outside_chance(route: Route, origin: Origin) -> float:
+def outside_chance(origin: Origin) -> float:
     """The probability that the wave came from beyond the outermost agreeing stations."""
-    first, last = origin.agreeing[0], origin.agreeing[-1]
+    route, first, last = origin.route, origin.agreeing[0], origin.agreeing[-1]
     low_us, high_us = route.time_us(first.at_km), route.time_us(last.at_km)
     inside_us = min(origin.tau_us - low_us, high_us - origin.tau_us)
+    if (first if origin.tau_us - low_us == inside_us else last).aside_us:
+        return 0.0  # what lies beyond that tee is a silent leg
     flowing = flow(route, first.arrival, last.arrival)
     if flowing == "between":
         return 0.0
@@ -47,50 +48,54 @@ def outside_chance(route: Route, origin: Origin) -> float:
     return _beyond_end_chance(route, inside_us, origin.sigma_us)
 
 
-def on_line_chance(route: Route, reading: Reading) -> float:
+def on_line_chance(reading: Reading) -> float:
     """A fault at an end of the line echoes just as any event behind that end does."""
+    route = reading.route
     inside_us = min(reading.tau_us, route.travel_us - reading.tau_us)
     return 1 - _beyond_end_chance(route, inside_us, reading.sigma_us)
 
 
-def _beyond_end_chance(route: Route, inside_us: float, sigma_us: float) -> float:
+def _beyond_end_chance(route: WaveRoute, inside_us: float, sigma_us: float) -> float:
     sigmas = max(inside_us / sigma_us, -5)
     outside = OUTSIDE_SHARE / 2 * np.exp(-(sigmas**2) / 2) / np.sqrt(2 * np.pi) / sigma_us
     return float(outside / (outside + (1 - OUTSIDE_SHARE) * ndtr(sigmas) / route.travel_us))
 
 
-def origin_chance(route: Route, origin: Origin, fed: bool) -> float:
+def origin_chance(origin: Origin, fed: bool) -> float:
     """The probability that the clocks' place is the fault's, before echoes or phasors have a say."""
+    route, silent = origin.route, silent_source(origin)
     before = sum(route.time_us(stamp.at_km) < origin.tau_us for stamp in origin.agreeing)
     vouched = min(before, len(origin.agreeing) - before) > 1
-    chance = 1 - (WRONG_CLOCKS_CHANCE if vouched else WRONG_CLOCK_CHANCE)
+    chance = (1 - (WRONG_CLOCKS_CHANCE if vouched else WRONG_CLOCK_CHANCE)) * (1 - (silent.chance if silent else 0))
     if fed:
         return chance
     if flow(route, origin.left.arrival, origin.right.arrival) == "through":
         chance *= REVERSED_CHANCE
-    return chance * (1 - outside_chance(route, origin))
+    return chance * (1 - outside_chance(origin))
 
 
 def diagnose(
-    route: Route, arrivals: Sequence[Arrival], origin: Origin | None, readings: Sequence[Reading], fed: bool
+    route: WaveRoute, arrivals: Sequence[Arrival], origin: Origin | None, readings: Sequence[Reading], fed: bool
 ) -> Diagnosis:
     """`fed` says that the phasors show current flowing into a fault on this line."""
     nearest = [origin.left.arrival, origin.right.arrival] if origin else arrivals
     kind = fault_type(nearest)
     if origin:
-        chance = outside_chance(route, origin)
+        if (silent := silent_source(origin)) and silent.chance > 1 - SURE:
+            return Diagnosis(reason=_from_silent_leg(silent), fault_type=kind)
+        chance = outside_chance(origin)
         if chance >= SURE and not (fed and chance < 1):
-            return _passed_through(route, origin, by_polarity=chance == 1)
+            return _passed_through(origin.route, origin, by_polarity=chance == 1)
         reason = f"The first fronts spread from between {origin.left.name} and {origin.right.name}."
         return Diagnosis("internal" if chance < 1 - SURE else "unknown", reason, kind)
     sure_echoes = bool(readings) and probabilities(readings)[0] >= SURE_ECHOES
     if len(arrivals) > 1 and flow(route, arrivals[0], arrivals[-1]) == "through" and not (fed or sure_echoes):
-        ends = [route.snap_km(arrival.station.at_km) for arrival in (arrivals[0], arrivals[-1])]
+        at_ends = {arrivals[0].point, arrivals[-1].point} <= set(route.ends)
         reason = (
             f"The current wave has opposite signs at {arrivals[0].name} and {arrivals[-1].name}, so it passed both. "
             "If this line's protection tripped, check that neither end's current transformers are reversed."
         )
-        return Diagnosis("external" if ends == [0, route.length_km] else "unknown", reason)
+        return Diagnosis("external" if at_ends else "unknown", reason)
     if len(arrivals) == 1 and from_behind(route, arrivals[0]) and not fed:
         reason = (
             f"The wave's voltage and current have the same sign at {arrivals[0].name}, so it came from behind that "
@@ -112,7 +117,7 @@ def diagnose_frontless(records: Sequence[Record], threshold_set: bool) -> Diagno
     return Diagnosis(reason="The fast records show no steep front. Add the relays' records, which need none.")
 
 
-def _passed_through(route: Route, origin: Origin, by_polarity: bool) -> Diagnosis:
+def _passed_through(route: WaveRoute, origin: Origin, by_polarity: bool) -> Diagnosis:
     first, last = origin.agreeing[0], origin.agreeing[-1]
     entry, exit_ = (first, last) if first.time_us < last.time_us else (last, first)
     took = f"The wave took the whole travel time from {entry.name} to {exit_.name}"
@@ -134,6 +139,14 @@ def _passed_through(route: Route, origin: Origin, by_polarity: bool) -> Diagnosi
         f"within {max(reach_km, 0.1):.1f} km of it: if this line's protection tripped, add the relays' records."
     )
     return Diagnosis("external", reason)
+
+
+def _from_silent_leg(leg: SilentLeg) -> str:
+    name = leg.toward.branch or f"the main route {'past' if leg.toward.km else 'before'} it"
+    return (
+        f"The first fronts spread from the tee at {leg.tee_km:g} km, so the fault is there, on {name}, or behind that "
+        "leg's end. Add a record from that end."
+    )
 
 
 def _steady(record: Record) -> bool:

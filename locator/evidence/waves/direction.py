@@ -1,5 +1,6 @@
 """Which way a first front ran, from its polarity."""
 
+from collections.abc import Sequence
 from typing import Literal
 
 import numpy as np
@@ -8,7 +9,7 @@ from locator.arrays import Floats
 from locator.evidence.waves.arrivals import Arrival
 from locator.measurement.waves.modes import Conductors, conductors_of, modulus
 from locator.measurement.waves.picking import Picked
-from locator.network.route import Route
+from locator.network.wave_route import WaveRoute
 
 # On a long untransposed line the line modes arrive some microseconds apart, and ringing then turns the wave. So its
 # polarity is taken where it first reaches this share of its largest swing within this time.
@@ -24,7 +25,7 @@ CLEAR_COSINE = 0.6
 LEAST_BUS_OHM = 5.0
 
 
-def flow(route: Route, first: Arrival, last: Arrival) -> Literal["between", "through"] | None:
+def flow(route: WaveRoute, first: Arrival, last: Arrival) -> Literal["between", "through"] | None:
     """Whether the current fronts at two stations spread from between them, or are one wave that passed both."""
     if not (first.picked and last.picked):
         return None
@@ -32,15 +33,18 @@ def flow(route: Route, first: Arrival, last: Arrival) -> Literal["between", "thr
     if currents[0] is None or currents[1] is None or currents[0].roles != currents[1].roles:
         return None
     cosine = _cosine(_step(first.picked, currents[0]), _step(last.picked, currents[1]))
-    # At the far end current counts toward the first, and everywhere else away from it.
-    inward = cosine if _at_far_end(route, last) else -cosine
+    inward = cosine * _toward(route, first, last) * _toward(route, last, first)
     return None if abs(cosine) < CLEAR_COSINE else "between" if inward > 0 else "through"
 
 
-def from_behind(route: Route, arrival: Arrival) -> bool:
+def enclosed(route: WaveRoute, ends: Sequence[Arrival]) -> bool:
+    """Whether the current fronts spread from within a station on every leg."""
+    return len(ends) == len(route.ends) and all(flow(route, ends[0], other) == "between" for other in ends[1:])
+
+
+def from_behind(route: WaveRoute, arrival: Arrival) -> bool:
     """Whether the front entered the line at this end: then its voltage and its current have the same sign."""
-    at_an_end = route.snap_km(arrival.station.at_km) == 0 or _at_far_end(route, arrival)
-    if arrival.picked is None or not at_an_end:
+    if arrival.picked is None or arrival.point not in route.ends:
         return False
     current, voltage = _quantity(arrival.picked, "current"), _quantity(arrival.picked, "voltage")
     if current is None or voltage is None or [r[1] for r in current.roles] != [r[1] for r in voltage.roles]:
@@ -54,8 +58,9 @@ def from_behind(route: Route, arrival: Arrival) -> bool:
     return bool(faithful) and _cosine(amperes, volts) >= CLEAR_COSINE
 
 
-def _at_far_end(route: Route, arrival: Arrival) -> bool:
-    return route.snap_km(arrival.station.at_km) == route.length_km
+def _toward(route: WaveRoute, arrival: Arrival, other: Arrival) -> int:
+    """1 if the station's current counts toward the other: into the line at an end, else toward rising kilometres."""
+    return 1 if arrival.point in route.ends or route.lies_past(other.point, arrival.point) else -1
 
 
 def _quantity(picked: Picked, quantity: str) -> Conductors | None:

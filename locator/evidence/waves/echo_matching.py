@@ -7,7 +7,7 @@ Kalman filter does. A miss lowers the odds by the chance of overlooking that ech
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import product
+from itertools import combinations
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,7 +16,6 @@ from locator.arrays import Floats, Integers
 from locator.documents.line import System
 from locator.evidence.waves.arrivals import Arrival
 from locator.evidence.waves.echo_paths import Paths
-from locator.network.route import Route
 
 # The chance of finding an echo rises with its size, but is never sure: a fault or a bus may reflect almost nothing.
 SUREST_FIND = 0.8
@@ -30,6 +29,8 @@ CLEAR_LIKENESS = 0.7
 # How often an end is a high impedance to a steep front, which reverses every echo from it: an AC line's trap or lone
 # transformer, or a DC line's smoothing reactor.
 HIGH_END_CHANCE: dict[System, float] = {"ac3": 0.03, "ac1": 0.03, "dc": 0.7}
+# A branch often feeds a transformer and nothing else.
+HIGH_BRANCH_END_CHANCE = 0.3
 # Such an end must first charge its own few nanofarads through the line's surge impedance, which holds the echo up.
 HIGH_END_HOLD_US = 2.0
 # A front's time is sometimes off by a lobe of its ringing: this often, by this many times its stated doubt.
@@ -78,19 +79,19 @@ class Trials:
         )
 
 
-def try_places(route: Route, arrivals: Sequence[Arrival], paths: Paths) -> Trials | None:
+def try_places(arrivals: Sequence[Arrival], paths: Paths) -> Trials | None:
     """Every place in the piece that one of the fronts suggests, weighed by all the others."""
     seeds = _seeds(arrivals, paths)
     if not seeds:
         return None
     seed_path, seed_echo, tau_us = (np.array(column) for column in zip(*seeds, strict=True))
-    trials, seed = _start(route, paths, tau_us)
+    trials, seed = _start(paths, tau_us)
     for path in map(int, np.unique(seed_path)):
         rows = np.flatnonzero(seed_path[seed] == path)
         arrival, echo = arrivals[paths.station[path]], seed_echo[seed[rows]]
         delays_us, sigmas_us, odds_us = _fronts(arrival, trials.polarity[rows, path])
         find = _find_chance(arrival, paths.amplitude[path], delays_us[echo])
-        density = odds_us[np.arange(len(rows)), echo] / (abs(paths.slopes[path]) * route.travel_us)
+        density = odds_us[np.arange(len(rows)), echo] / (abs(paths.slopes[path]) * paths.route.whole_us)
         trials.log_odds[rows] += np.log(find * density)
         _observe(trials, rows, path, echo, delays_us[echo], sigmas_us[echo] ** 2)
     for path in range(len(paths.station)):
@@ -100,9 +101,9 @@ def try_places(route: Route, arrivals: Sequence[Arrival], paths: Paths) -> Trial
     return trials
 
 
-def placeless_odds(route: Route, arrivals: Sequence[Arrival], paths: Paths) -> float:
+def placeless_odds(arrivals: Sequence[Arrival], paths: Paths) -> float:
     """The odds of a fault somewhere in the piece, from the echoes of the joints and ends alone."""
-    trials, _ = _start(route, paths, paths.nodes_us[paths.piece : paths.piece + 2].mean(keepdims=True))
+    trials, _ = _start(paths, np.mean(paths.span_us, keepdims=True))
     for path in np.flatnonzero(paths.slopes == 0):
         _match(trials, arrivals[paths.station[path]], int(path))
     return float(np.exp(trials.log_odds).sum())
@@ -110,7 +111,7 @@ def placeless_odds(route: Route, arrivals: Sequence[Arrival], paths: Paths) -> f
 
 def _seeds(arrivals: Sequence[Arrival], paths: Paths) -> list[tuple[int, int, float]]:
     """(path, echo, τ) wherever a strong path would put a salient front's fault inside the piece."""
-    low_us, high_us = paths.nodes_us[paths.piece : paths.piece + 2]
+    low_us, high_us = paths.span_us
     delays_at_low_us = paths.crossings @ paths.stretches_us(np.array([low_us]))[0]
     slopes, margin_us = paths.slopes, 0.01 * (high_us - low_us)
     seeds = []
@@ -124,13 +125,16 @@ def _seeds(arrivals: Sequence[Arrival], paths: Paths) -> list[tuple[int, int, fl
     return seeds
 
 
-def _start(route: Route, paths: Paths, tau_us: Floats) -> tuple[Trials, Integers]:
-    """Each place under each circumstance: the data right or wrong, and each end a low or a high impedance."""
-    circumstances = np.array(list(product((False, True), repeat=3)))
-    chances = np.array([WRONG_DATA_CHANCE, *[HIGH_END_CHANCE[route.line.system]] * 2])
+def _start(paths: Paths, tau_us: Floats) -> tuple[Trials, Integers]:
+    """Each place under each circumstance: the data right or wrong, and up to two ends a high impedance."""
+    ends = paths.route.ends
+    high = [chosen for count in range(3) for chosen in combinations(ends, count)]
+    circumstances = np.array([[wrong, *(end in chosen for end in ends)] for wrong in (False, True) for chosen in high])
+    usual = HIGH_END_CHANCE[paths.route.line.system]
+    chances = np.array([WRONG_DATA_CHANCE, *(max(usual, HIGH_BRANCH_END_CHANCE * bool(end.branch)) for end in ends)])
     seed, circumstance = np.divmod(np.arange(len(tau_us) * len(circumstances)), len(circumstances))
     holds = circumstances[circumstance]
-    mean, covariance = _prior(route, paths, tau_us[seed], holds[:, 0])
+    mean, covariance = _prior(paths, tau_us[seed], holds[:, 0])
     log_odds = np.log(np.where(holds, chances, 1 - chances)).sum(1)
     reversals = holds[:, 1:] @ paths.end_bounces.T
     polarity, held_us = np.sign(paths.amplitude) * (-1.0) ** reversals, HIGH_END_HOLD_US * reversals
@@ -138,18 +142,18 @@ def _start(route: Route, paths: Paths, tau_us: Floats) -> tuple[Trials, Integers
     return Trials(paths, mean, covariance, log_odds, polarity, held_us, np.full(polarity.shape, -1)), seed
 
 
-def _prior(route: Route, paths: Paths, tau_us: Floats, wrong_data: NDArray[np.bool_]) -> tuple[Floats, Floats]:
-    stretches_us = paths.stretches_us(tau_us)
-    count, groups = stretches_us.shape[1], route.velocity_errors.shape[1]
-    timed = np.vstack([paths.direct[0] - paths.direct[-1], np.full(count, 1 / route.travel_us), paths.crossings])
+def _prior(paths: Paths, tau_us: Floats, wrong_data: NDArray[np.bool_]) -> tuple[Floats, Floats]:
+    route, stretches_us, velocity_errors = paths.route, paths.stretches_us(tau_us), paths.velocity_errors
+    count, groups = velocity_errors.shape
+    timed = np.vstack([paths.direct[0] - paths.direct[-1], np.full(count, 1 / route.whole_us), paths.crossings])
     shares = timed * stretches_us[:, None, :]
     times = shares.sum(2)
     # How each row answers to each independent unknown: the place, wrong data, each group's velocity, each length.
     effects = np.zeros((len(tau_us), FIRST_PATH + len(paths.station), 2 + groups + count))
-    effects[:, TAU, 0] = route.travel_us
-    effects[:, LAG:, 0] = (timed[:, paths.piece] - timed[:, paths.piece + 1]) * route.travel_us
+    effects[:, TAU, 0] = route.whole_us
+    effects[:, LAG:, 0] = (timed[:, paths.piece] - timed[:, paths.piece + 1]) * route.whole_us
     effects[:, LAG:, 1] = times * WRONG_DATA_SIGMA * wrong_data[:, None]
-    effects[:, LAG:, 2 : 2 + groups] = shares @ route.velocity_errors[paths.sections]
+    effects[:, LAG:, 2 : 2 + groups] = shares @ velocity_errors
     effects[:, LAG:, 2 + groups :] = shares * route.length_sigma
     mean = np.column_stack([tau_us, times])
     mean[:, STRETCH] -= 1

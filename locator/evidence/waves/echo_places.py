@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
@@ -16,9 +17,9 @@ from locator.evidence.waves.echo_matching import (
     placeless_odds,
     try_places,
 )
-from locator.evidence.waves.echo_paths import Way, paths_by_piece
+from locator.evidence.waves.echo_paths import Way, Zone, paths_by_piece
 from locator.measurement.waves.echoes import CROWDED_RINGINGS, CROWDED_SHARE, Echo
-from locator.network.route import Route
+from locator.network.wave_route import WaveRoute
 
 # The prior odds that none of the fronts is an echo of the fault, so that they say nothing about its place.
 NO_ECHO_ODDS = 0.05
@@ -54,6 +55,7 @@ class Prediction:
 class Reading:
     """One explanation of the echoes. `odds` are against the fronts saying nothing about the place."""
 
+    route: WaveRoute  # that the place is on
     tau_us: float
     sigma_us: float
     odds: float
@@ -64,6 +66,10 @@ class Reading:
     crowded_sigma_us: float  # of every echo's delay, where the fault is so near a station that they run together
     predictions: tuple[Prediction, ...]
 
+    @property
+    def km(self) -> float:
+        return self.route.km(self.tau_us)
+
     def predicted(self, station: str, way: Way) -> Prediction | None:
         return next((each for each in self.predictions if (each.station, each.way) == (station, way)), None)
 
@@ -72,28 +78,34 @@ class Reading:
         return next((each.found for each in both if each and each.found), None)
 
 
-def read_echoes(
-    route: Route, arrivals: Sequence[Arrival], from_km: float = 0.0, to_km: float = np.inf
-) -> tuple[Reading, ...]:
-    """The distinct places between `from_km` and `to_km`, the likeliest first."""
-    if len(route.line.sections) > MOST_SECTIONS or not any(arrival.echoes for arrival in arrivals):
+def read_echoes(route: WaveRoute, arrivals: Sequence[Arrival], zone: Zone | None = None) -> tuple[Reading, ...]:
+    """The distinct places in the zone, or on the whole line, the likeliest first."""
+    if len(route.stretches()) > MOST_SECTIONS or not any(arrival.echoes for arrival in arrivals):
         return ()
-    pieces = paths_by_piece(route, arrivals, from_km, to_km)
-    tried = [trials.best(TRIALS_KEPT_A_PIECE) for paths in pieces if (trials := try_places(route, arrivals, paths))]
+    pieces = paths_by_piece(route, arrivals, zone)
+    tried = [trials.best(TRIALS_KEPT_A_PIECE) for paths in pieces if (trials := try_places(arrivals, paths))]
     if not tried:
         return ()
     # The joints' and ends' own echoes fit wherever the fault is, so a place earns only what it explains beyond them.
-    widths_us = [paths.nodes_us[paths.piece + 1] - paths.nodes_us[paths.piece] for paths in pieces]
-    placeless = float(np.average([placeless_odds(route, arrivals, paths) for paths in pieces], weights=widths_us))
+    widths_us = [np.ptp(paths.span_us) for paths in pieces]
+    placeless = float(np.average([placeless_odds(arrivals, paths) for paths in pieces], weights=widths_us))
     ranked = sorted(
         ((trials, row) for trials in tried for row in range(len(trials.log_odds))),
         key=lambda each: -each[0].log_odds[each[1]],
     )
+    parting_us = {(one, other): one.parting_us(other) for one, other in product(route.others.values(), repeat=2)}
     readings: list[Reading] = []
     for trials, row in ranked:
         tau_us, variance = trials.mean[row, TAU], abs(trials.covariance[row, TAU, TAU])
-        if all((tau_us - r.tau_us) ** 2 > SAME_PLACE_SIGMAS**2 * (variance + r.sigma_us**2) for r in readings):
-            readings.append(_reading(route, trials, row, arrivals, placeless))
+        apart_us = (
+            abs(tau_us - r.tau_us) + 2 * max(min(tau_us, r.tau_us) - parting_us[r.route, trials.paths.route], 0)
+            for r in readings
+        )
+        if all(
+            way_us**2 > SAME_PLACE_SIGMAS**2 * (variance + r.sigma_us**2)
+            for way_us, r in zip(apart_us, readings, strict=True)
+        ):
+            readings.append(_reading(trials, row, arrivals, placeless))
         if len(readings) == MOST_READINGS:
             break
     return tuple(readings)
@@ -105,13 +117,13 @@ def probabilities(readings: Sequence[Reading]) -> list[float]:
     return [reading.odds / total for reading in readings]
 
 
-def odds_by_clocks(route: Route, readings: Sequence[Reading], lag_us: float, lag_sigma_us: float) -> list[float]:
+def odds_by_clocks(readings: Sequence[Reading], lag_us: float, lag_sigma_us: float) -> list[float]:
     """Each reading's odds once the clocks' lag between the two stations is known."""
     odds = []
     for reading in readings:
         variance = reading.lag_sigma_us**2 + lag_sigma_us**2
         density = np.exp(-((lag_us - reading.lag_us) ** 2) / variance / 2) / np.sqrt(2 * np.pi * variance)
-        odds.append(float(reading.odds * density * 2 * route.travel_us))
+        odds.append(float(reading.odds * density * 2 * reading.route.whole_us))
     return odds
 
 
@@ -121,14 +133,14 @@ def _crowded_sigma_us(predictions: Sequence[Prediction], blind_us: float) -> flo
     return CROWDED_SHARE * min((abs(each.delay_us) if each.found else blind_us for each in near), default=0)
 
 
-def _proneness(route: Route, tau_us: float) -> float:
+def _proneness(route: WaveRoute, tau_us: float) -> float:
     """How much likelier a fault is here than at a place drawn evenly from the line."""
     near = np.abs(route.joints_km - route.km(tau_us)).min() < PRONE_KM
     prone_share = min(1.0, 2 * PRONE_KM * len(route.line.sections) / route.length_km)
     return 1 - PRONE_FAULTS + (PRONE_FAULTS / prone_share if near else 0)
 
 
-def _reading(route: Route, trials: Trials, row: int, arrivals: Sequence[Arrival], placeless: float) -> Reading:
+def _reading(trials: Trials, row: int, arrivals: Sequence[Arrival], placeless: float) -> Reading:
     paths, mean, sigmas = trials.paths, trials.mean[row], np.sqrt(np.abs(np.diag(trials.covariance[row])))
     predictions, timing_sigmas_us = [], []
     for path, (index, echo) in enumerate(zip(paths.station, trials.matched[row], strict=True)):
@@ -139,19 +151,22 @@ def _reading(route: Route, trials: Trials, row: int, arrivals: Sequence[Arrival]
             predictions.append(Prediction(arrival.name, paths.way(path), delay_us, held_us, polarity, found))
         if found and abs(paths.slopes[path]) == 2:
             timing_sigmas_us.append(found.sigma_us)
-    tau_us = float(np.clip(mean[TAU], paths.nodes_us[0], paths.nodes_us[-1]))
+    tau_us = float(np.clip(mean[TAU], 0, paths.route.travel_us))
     shared_us = SHARED_DOUBT * min(timing_sigmas_us)
     crowded_sigma_us = _crowded_sigma_us(predictions, max(arrival.blind_us for arrival in arrivals))
     stray_us = STRAY_US / len(timing_sigmas_us) + crowded_sigma_us
-    odds = (float(np.exp(trials.log_odds[row])) / placeless) ** (TWO_END_POWER if len(arrivals) > 1 else 1)
+    # Stations beyond one tee all see the same train of waves.
+    two_sided = len(arrivals) > 1 and not paths.route.whole.branches
+    odds = (float(np.exp(trials.log_odds[row])) / placeless) ** (TWO_END_POWER if two_sided else 1)
     return Reading(
+        route=paths.route,
         tau_us=tau_us,
         sigma_us=float(np.linalg.norm([sigmas[TAU], shared_us / 2, stray_us / 2])),
-        odds=odds * _proneness(route, tau_us),
+        odds=odds * _proneness(paths.route, tau_us),
         lag_us=float(mean[LAG]),
         lag_sigma_us=float(np.hypot(sigmas[LAG], shared_us)),
         stretch=float(mean[STRETCH]),
-        stretch_sigma=float(np.hypot(sigmas[STRETCH], shared_us / paths.nodes_us[-1] / 2)),
+        stretch_sigma=float(np.hypot(sigmas[STRETCH], shared_us / paths.route.whole_us / 2)),
         crowded_sigma_us=crowded_sigma_us,
         predictions=tuple(predictions),
     )

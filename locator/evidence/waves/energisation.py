@@ -5,7 +5,7 @@ import numpy as np
 from locator.evidence.waves.arrivals import Arrival
 from locator.measurement.waves.echoes import Echo
 from locator.measurement.waves.modes import differential, modulus
-from locator.network.route import Route
+from locator.network.wave_route import WaveRoute
 
 # The echo is sought within this many standard deviations of the stated round trip, or this share of it.
 SEARCH_SIGMAS = 4.0
@@ -19,19 +19,20 @@ MOST_GROWTH = 4.0
 DEAD_SHARE = 0.05
 
 
-def far_end_km(route: Route, arrival: Arrival) -> float:
-    return route.length_km if arrival.station.at_km < route.length_km / 2 else 0.0
+def far_end_km(route: WaveRoute, arrival: Arrival) -> float:
+    return route.length_km if arrival.point.km < route.length_km / 2 else 0.0
 
 
-def far_end_echo(route: Route, arrival: Arrival) -> Echo | None:
-    at_km, far_km = arrival.station.at_km, far_end_km(route, arrival)
+def far_end_echo(route: WaveRoute, arrival: Arrival) -> Echo | None:
+    route = route.via(arrival.point.branch)
+    at_km, far_km = arrival.point.km, far_end_km(route, arrival)
     round_trip_us = 2 * abs(route.time_us(far_km) - route.time_us(at_km))
     reach_us = max(SEARCH_SIGMAS * route.data_sigma_us((at_km, far_km, 2)), SEARCH_SHARE * round_trip_us)
     near = [echo for echo in arrival.echoes if abs(echo.delay_us - round_trip_us) <= reach_us]
     return max(near, key=lambda each: each.salience, default=None)
 
 
-def is_closing(route: Route, arrival: Arrival) -> bool:
+def is_closing(route: WaveRoute, arrival: Arrival) -> bool:
     """A dead line, an open end's echo, and no fault current later in the record."""
     picked, echo = arrival.picked, far_end_echo(route, arrival)
     if picked is None or picked.conductors.quantity != "current" or echo is None:

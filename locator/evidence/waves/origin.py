@@ -8,8 +8,8 @@ import numpy as np
 
 from locator.arrays import Floats
 from locator.evidence.waves.arrivals import Arrival
-from locator.evidence.waves.clock_alignment import Stamp
-from locator.network.route import Route
+from locator.evidence.waves.clock_alignment import Stamp, along
+from locator.network.wave_route import WaveRoute
 
 # A station's time fits if it is within this many standard deviations, or within what no clock is held to.
 FITTING_SIGMAS = 4.0
@@ -22,6 +22,7 @@ SLOWEST_SHARE = 1.04
 class Origin:
     """τ = (τ_a + τ_b + t_a − t_b)/2 from the two agreeing stations around it. It may lie a little outside them."""
 
+    route: WaveRoute  # that it lies on, and that the stamps are seen from
     left: Stamp
     right: Stamp
     tau_us: float
@@ -30,10 +31,33 @@ class Origin:
     agreeing: tuple[Stamp, ...]
     dropped: tuple[tuple[Stamp, float], ...]  # each with how late its front is, in microseconds
 
+    @property
+    def km(self) -> float:
+        return self.route.km(self.tau_us)
 
-def origins(route: Route, stamps: Sequence[Stamp]) -> tuple[Origin, ...]:
-    """The best supported origin, or several where a wrong clock cannot be told from a right one. `stamps` are in order
-    along the line."""
+    @property
+    def misfit(self) -> float:
+        """χ² of the agreeing stations' times, for a fault here and no further out than the two around it."""
+        km = float(np.clip(self.km, self.left.at_km, self.right.at_km))
+        instants_us = np.array([s.recorded_us - self.route.way_us(km, s.arrival.point) for s in self.agreeing])
+        weights = np.array([stamp.sigma_us**-2 for stamp in self.agreeing])
+        return float(weights @ (instants_us - np.average(instants_us, weights=weights)) ** 2)
+
+
+def origins(route: WaveRoute, stamps: Sequence[Stamp]) -> tuple[Origin, ...]:
+    """The best supported origin on any leg, or several where a wrong clock cannot be told from a right one."""
+    found = [origin for each in route.others.values() for origin in _origins_along(each, along(each, stamps))]
+    if not route.whole.branches:
+        return tuple(found)
+    most = max((len(origin.agreeing) for origin in found), default=0)
+    by_stations: dict[frozenset[str], Origin] = {}
+    for origin in sorted(found, key=lambda each: (round(each.misfit), sum(s.aside_us > 0 for s in each.agreeing))):
+        if len(origin.agreeing) == most:
+            by_stations.setdefault(frozenset(stamp.name for stamp in origin.agreeing), origin)
+    return tuple(by_stations.values())
+
+
+def _origins_along(route: WaveRoute, stamps: Sequence[Stamp]) -> tuple[Origin, ...]:
     taus_us = np.array([route.time_us(stamp.at_km) for stamp in stamps])
     times_us = np.array([stamp.time_us for stamp in stamps])
     sigmas_us = np.array([stamp.sigma_us for stamp in stamps])
@@ -62,7 +86,7 @@ def origins(route: Route, stamps: Sequence[Stamp]) -> tuple[Origin, ...]:
     return tuple(found.values())
 
 
-def between(route: Route, left: Stamp, right: Stamp) -> tuple[float, float]:
+def between(route: WaveRoute, left: Stamp, right: Stamp) -> tuple[float, float]:
     """The two-ended τ and its standard deviation."""
     tau_us = (route.time_us(left.at_km) + route.time_us(right.at_km) + left.time_us - right.time_us) / 2
     km = float(np.clip(route.km(tau_us), left.at_km, right.at_km))
@@ -77,7 +101,7 @@ def outermost_lag_us(arrivals: Sequence[Arrival], origin: Origin | None) -> tupl
     first, last = origin.agreeing[0], origin.agreeing[-1]
     if (first.arrival, last.arrival) != (arrivals[0], arrivals[-1]):
         return None
-    return first.time_us - last.time_us, float(np.hypot(first.sigma_us, last.sigma_us))
+    return first.recorded_us - last.recorded_us, float(np.hypot(first.sigma_us, last.sigma_us))
 
 
 def _lateness(taus_us: Floats, times_us: Floats, tau_us: float, a: int, b: int) -> Floats:
@@ -88,7 +112,7 @@ def _lateness(taus_us: Floats, times_us: Floats, tau_us: float, a: int, b: int) 
     return late_us
 
 
-def _origin(route: Route, agreeing: list[Stamp], dropped: list[tuple[Stamp, float]]) -> Origin:
+def _origin(route: WaveRoute, agreeing: list[Stamp], dropped: list[tuple[Stamp, float]]) -> Origin:
     """The earliest station borders on the origin. Its neighbours' times say on which side."""
     earliest = int(np.argmin([stamp.time_us for stamp in agreeing]))
     left = next((s for s in reversed(agreeing[:earliest]) if s.at_km < agreeing[earliest].at_km), agreeing[earliest])
@@ -99,4 +123,4 @@ def _origin(route: Route, agreeing: list[Stamp], dropped: list[tuple[Stamp, floa
         left, right = (agreeing[earliest], right) if beyond_us > 0 else (left, agreeing[earliest])
         tau_us, sigma_us = between(route, left, right)
     instant_us = (left.time_us + right.time_us - route.time_us(right.at_km) + route.time_us(left.at_km)) / 2
-    return Origin(left, right, tau_us, sigma_us, instant_us, tuple(agreeing), tuple(dropped))
+    return Origin(route, left, right, tau_us, sigma_us, instant_us, tuple(agreeing), tuple(dropped))

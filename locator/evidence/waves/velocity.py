@@ -7,7 +7,7 @@ from locator.documents.result import MeasuredVelocity
 from locator.evidence.waves.arrivals import Arrival
 from locator.evidence.waves.energisation import far_end_echo, far_end_km
 from locator.network.place import SIGMAS_95
-from locator.network.route import Route
+from locator.network.wave_route import WaveRoute
 
 SLOWEST_KM_PER_MS = 10.0
 # A measurement is offered if it is tighter than the stated velocity, or this many of its own sigmas away from it.
@@ -15,9 +15,11 @@ TELLING_SIGMAS = 3.0
 
 
 def measured_velocity(
-    route: Route, from_km: float, to_km: float, travel_us: float, sigma_us: float, source: str
+    route: WaveRoute, from_km: float, to_km: float, travel_us: float, sigma_us: float, source: str
 ) -> MeasuredVelocity | None:
     """The velocity that explains a wave's `travel_us` between two places, unless that tells nothing new."""
+    if route.branch:
+        return None  # a result numbers only the main route's sections
     times_us = route.section_times_us(from_km, to_km)
     doubts_us = times_us @ route.velocity_errors
     group = route.velocity_groups[:, np.argmax(doubts_us if doubts_us.any() else times_us @ route.velocity_groups)]
@@ -38,11 +40,11 @@ def measured_velocity(
     )
 
 
-def from_open_end(route: Route, arrival: Arrival) -> MeasuredVelocity | None:
+def from_open_end(route: WaveRoute, arrival: Arrival) -> MeasuredVelocity | None:
     """From the echo of an energisation at the line's open far end."""
     echo = far_end_echo(route, arrival)
-    if echo is None:
+    if echo is None or arrival.point.branch:
         return None
-    at_km, far_km = arrival.station.at_km, far_end_km(route, arrival)
+    at_km, far_km = arrival.point.km, far_end_km(route, arrival)
     source = f"the far end's echo of the energisation at {arrival.name}"
     return measured_velocity(route, at_km, far_km, echo.delay_us / 2, echo.sigma_us / 2, source)

@@ -9,7 +9,7 @@ from locator.evidence.waves.clock_alignment import Stamp
 from locator.evidence.waves.echo_paths import Way
 from locator.evidence.waves.echo_places import NO_ECHO_ODDS, Reading, odds_by_clocks
 from locator.measurement.waves.echoes import Echo
-from locator.network.route import Route
+from locator.network.wave_route import WaveRoute
 
 LEAST_PROBABILITY = 0.5
 
@@ -26,7 +26,7 @@ class RoundTrip:
 
     @property
     def travel_us(self) -> float:
-        return self.echo.delay_us - self.held_us
+        return self.echo.delay_us - self.held_us - 2 * self.measures.aside_us
 
     @property
     def set_by_user(self) -> bool:
@@ -34,7 +34,7 @@ class RoundTrip:
 
 
 def round_trip(
-    route: Route, left: Stamp, right: Stamp, readings: Sequence[Reading], lag_sigma_us: float
+    route: WaveRoute, left: Stamp, right: Stamp, readings: Sequence[Reading], lag_sigma_us: float
 ) -> RoundTrip | None:
     """The nearer station's own echo if it was found, since that has run the least. `readings` are of these two."""
     near, far = (left, right) if left.time_us <= right.time_us else (right, left)
@@ -42,11 +42,12 @@ def round_trip(
     near_trip_us = apart_us - (far.time_us - near.time_us)
     for seen_at in (near, far):
         if echo := seen_at.arrival.stated_echo:
-            nearer = abs(echo.delay_us - near_trip_us) <= abs(echo.delay_us - (2 * apart_us - near_trip_us))
+            trips_us = near_trip_us + 2 * near.aside_us, 2 * apart_us - near_trip_us + 2 * far.aside_us
+            nearer = abs(echo.delay_us - trips_us[0]) <= abs(echo.delay_us - trips_us[1])
             return RoundTrip(near if nearer else far, seen_at, echo, 1.0)
     if not readings:
         return None
-    odds = np.array(odds_by_clocks(route, readings, left.time_us - right.time_us, lag_sigma_us))
+    odds = np.array(odds_by_clocks(readings, left.recorded_us - right.recorded_us, lag_sigma_us))
     probability = float(odds.max() / (odds.sum() + NO_ECHO_ODDS))
     best = readings[int(odds.argmax())]
     ways: list[tuple[Stamp, Stamp, Way]] = [
@@ -58,6 +59,7 @@ def round_trip(
     for measures, seen_at, way in ways:
         path = best.predicted(seen_at.name, way)
         if probability >= LEAST_PROBABILITY and path and path.found:
-            echo = replace(path.found, sigma_us=max(path.found.sigma_us, best.crowded_sigma_us))
-            return RoundTrip(measures, seen_at, echo, probability, path.held_us)
+            aside_sigma_us = 2 * route.foot(measures.arrival.point).sigma_us
+            sigma_us = float(np.hypot(max(path.found.sigma_us, best.crowded_sigma_us), aside_sigma_us))
+            return RoundTrip(measures, seen_at, replace(path.found, sigma_us=sigma_us), probability, path.held_us)
     return None

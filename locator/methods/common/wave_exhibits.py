@@ -9,7 +9,6 @@ from locator.evidence.waves.arrivals import Arrival
 from locator.evidence.waves.diagnosis import SURE
 from locator.evidence.waves.echo_places import Reading
 from locator.methods.common.round_trip import RoundTrip
-from locator.network.route import Route
 
 READINGS_SHOWN = 6
 WAY_LABELS = {"fault": "Echo from the fault", "beyond": "Echo from beyond it"}
@@ -35,16 +34,21 @@ def chance(probability: float) -> str:
     return "> 99.9 %" if probability > 0.999 else "< 0.1 %" if probability < 0.001 else f"{100 * probability:.1f} %"
 
 
-def readings_table(route: Route, readings: Sequence[Reading], chances: Sequence[float], caption: str) -> Table:
+def readings_table(readings: Sequence[Reading], chances: Sequence[float], caption: str) -> Table:
     """The likeliest readings, of which the first is the method's answer."""
     rows = []
     for reading, probability in list(zip(readings, chances, strict=True))[:READINGS_SHOWN]:
         found = [each for each in reading.predictions if each.found]
         agreeing = sum(1 for each in found if each.found and each.found.likeness * each.polarity > 0)
         matches = f"{len(found)} of {len(reading.predictions)}"
-        rows.append((f"{route.km(reading.tau_us):.2f}", matches, f"{agreeing} of {len(found)}", chance(probability)))
+        rows.append((_named(reading), matches, f"{agreeing} of {len(found)}", chance(probability)))
     columns = ("Distance (km)", "Predicted echoes found", "With the predicted polarity", "Probability")
     return Table(title="Places that the echoes allow", caption=caption, columns=columns, rows=tuple(rows), chosen=(0,))
+
+
+def _named(reading: Reading) -> str:
+    branch = reading.route.point(reading.km).branch
+    return f"{reading.km:.2f}" + (f" ({branch})" if branch else "")
 
 
 def echo_chart(arrival: Arrival, reading: Reading, tone: Tone) -> Chart:

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from locator.evidence.bundle import Evidence
 from locator.evidence.estimate import Skipped
 from locator.evidence.waves.diagnosis import SURE, on_line_chance, outside_chance
-from locator.evidence.waves.direction import flow
+from locator.evidence.waves.direction import enclosed
 from locator.evidence.waves.echo_places import Reading, probabilities
 from locator.evidence.waves.origin import Origin
+from locator.evidence.waves.silent_legs import silent_source
 from locator.network.place import Place
 from locator.recordings.recording import SLOWEST_FRONT_RATE_HZ
 
@@ -39,15 +40,16 @@ def timed_origin(evidence: Evidence, stations: int = 2) -> Origin | Skipped:
         return Skipped("found the first fronts further apart than the line's travel time")
     if waves.origin is None:
         return Skipped("found that the first fronts fit no single place")
-    if outside_chance(evidence.route, waves.origin) >= SURE and not waves.fed:
+    if outside_chance(waves.origin) >= SURE and not waves.fed:
         return Skipped("needs a station on each side of the fault")
+    if (silent := silent_source(waves.origin)) and silent.chance >= SURE:
+        return Skipped("found that the fronts came from a tee, beyond which no station recorded")
     return waves.origin
 
 
 def echo_places(evidence: Evidence, readings: Sequence[Reading]) -> list[Place]:
-    route, arrivals = evidence.route, evidence.waves.arrivals
-    inside = evidence.waves.fed or (len(arrivals) > 1 and flow(route, arrivals[0], arrivals[-1]) == "between")
+    inside = evidence.waves.fed or (bool(readings) and enclosed(readings[0].route, evidence.waves.ends))
     return [
-        route.place(reading.tau_us, reading.sigma_us, probability * (1 if inside else on_line_chance(route, reading)))
-        for reading, probability in zip(readings, probabilities(readings), strict=True)
+        reading.route.place(reading.tau_us, reading.sigma_us, chance * (1 if inside else on_line_chance(reading)))
+        for reading, chance in zip(readings, probabilities(readings), strict=True)
     ]
