@@ -52,7 +52,7 @@ def analyse(event: Event, records: tuple[Record, ...], tell: Callable[[str], Non
     titles = {name: method.TITLE for name, method in METHODS.items()}
     result = draw_verdict(evidence, answers, titles)
     best_km = result.candidates[0].distance_km if result.candidates else result.distance_km
-    laid_out = timeline(evidence, best_km)
+    laid_out = timeline(evidence, best_km, result.candidates[0].branch if result.candidates else result.branch)
     works = tuple(MethodWork(name=name, title=titles[name], exhibits=each.exhibits) for name, each in answers.items())
     workings = Workings(panels=laid_out.panels, waves=laid_out.waves, methods=works)
     return Analysis(result.model_copy(update={"time": laid_out.time}), workings, laid_out.traces)
