@@ -1,0 +1,88 @@
+"""What the gap between two records' onsets says: the odds of one disturbance on two clocks against two disturbances."""
+
+import math
+from dataclasses import dataclass
+
+# Time zones put two clocks up to 26 hours apart, and a loose one adds a little.
+WIDEST_OFFSET_S = 27 * 3600.0
+# A polling program fetches a line's recorders within this time of each other.
+UNDATED_WITHIN_S = 900.0
+# Two ends see a fault begin within this of each other: the waves' travel, the sampling, an arc that strikes in steps.
+ONSET_S = 0.01
+# A free-running crystal gains or loses up to this share.
+DRIFT = 5e-5
+ZONE_STEP_S = 900.0
+# The shares of pairs of recorders that agree on the zone, differ by whole hours, and differ by quarter hours.
+SAME_ZONE, OTHER_HOUR, OTHER_QUARTER = 0.75, 0.23, 0.02
+# Within the hour: both locked, one counting GPS or atomic seconds or a second out, or one running free.
+LOCKED, LEAPING, FREE = 0.69, 0.06, 0.25
+# Where a clock need not be locked, as a relay's, it is as often set over the network or by hand, to about this.
+LOOSE_SHARE, LOOSE_S = 0.6, (0.1, 30.0)
+LEAP_SHARES = {1: 0.55, 18: 0.2, 19: 0.05, 37: 0.2}
+# The share of faults that have another on the same line within a day. Their gaps spread evenly over the decades.
+REPEATED = 0.25
+# A line is dead for at least this long between a trip and its reclose, so no second fault comes sooner.
+SHORTEST_GAP_S = 0.25
+# The share of events at which two clocks still differ as they did at the last.
+STEADY = 0.99
+# Time alone never settles an offset that was not seen before, since the waveforms must bear it out.
+MOST_ODDS, MOST_ODDS_UNSEEN = 1e5, 100.0
+
+
+@dataclass(frozen=True)
+class Offset:
+    """How far the `second` recorder's clock was ahead of the `first`'s at an earlier event."""
+
+    first: str
+    second: str
+    ahead_s: float
+    at_s: float
+
+
+def time_odds(gap_s: float, at_s: float, known: Offset | None, *, loose: bool) -> float:
+    """`gap_s` is the second recorder's onset less the first's."""
+    if abs(gap_s) > WIDEST_OFFSET_S:
+        return 0.0
+    one = _usual_density(gap_s, LOOSE_SHARE * loose)
+    is_seen = abs(gap_s) < SHORTEST_GAP_S
+    if known:
+        drift_s = 0.0 if is_locked(known.ahead_s) else DRIFT * abs(at_s - known.at_s)
+        one = STEADY * _peak(gap_s - known.ahead_s, ONSET_S + drift_s) + (1 - STEADY) * one
+        is_seen = is_seen or abs(gap_s - known.ahead_s) < SHORTEST_GAP_S
+    two = REPEATED * _over_decades(gap_s, SHORTEST_GAP_S, WIDEST_OFFSET_S) * min(abs(gap_s) / SHORTEST_GAP_S, 1) ** 2
+    return min(one / max(two, 1e-12), MOST_ODDS if is_seen else MOST_ODDS_UNSEEN)
+
+
+def undated_odds(arrival_gap_s: float) -> float:
+    """Where a clock was never set, only the files' arrival proposes a pair."""
+    return 1.0 if abs(arrival_gap_s) <= UNDATED_WITHIN_S else 0.0
+
+
+def is_locked(ahead_s: float) -> bool:
+    return abs(math.remainder(ahead_s, ZONE_STEP_S)) < 3 * ONSET_S
+
+
+def _usual_density(gap_s: float, loose_share: float) -> float:
+    """Per second, of the offset between two clocks of which nothing is known."""
+    hours = 2 * WIDEST_OFFSET_S / 3600
+    density = SAME_ZONE * _within_zone(gap_s, loose_share, WIDEST_OFFSET_S)
+    for step_s, share in ((3600.0, OTHER_HOUR / hours), (ZONE_STEP_S, OTHER_QUARTER / hours / 4)):
+        if abs(gap_s) > step_s / 2:
+            density += share * _within_zone(math.remainder(gap_s, step_s), loose_share, step_s / 2)
+    return density
+
+
+def _within_zone(gap_s: float, loose_share: float, most_s: float) -> float:
+    leaping = sum(share / 2 * _peak(abs(gap_s) - leap_s, ONSET_S) for leap_s, share in LEAP_SHARES.items())
+    tight = LOCKED * _peak(gap_s, ONSET_S) + LEAPING * leaping + FREE * _over_decades(gap_s, ONSET_S, most_s)
+    loose = _over_decades(gap_s, *LOOSE_S) if abs(gap_s) < LOOSE_S[1] else 0.0
+    return (1 - loose_share) * tight + loose_share * loose
+
+
+def _peak(miss_s: float, width_s: float) -> float:
+    """Student's t with two degrees of freedom: onsets now and then differ by several widths."""
+    return float((2 + (miss_s / width_s) ** 2) ** -1.5 / width_s)
+
+
+def _over_decades(gap_s: float, least_s: float, most_s: float) -> float:
+    return 1 / (2 * max(abs(gap_s), least_s) * math.log(most_s / least_s))
