@@ -5,10 +5,11 @@ import logging
 import math
 import os
 import secrets
+import ssl
 import tempfile
 from pathlib import Path
 from typing import Any
-from urllib.parse import SplitResult, urlsplit
+from urllib.parse import SplitResult, parse_qsl, urlencode, urlsplit
 
 import environ
 import platformdirs
@@ -18,6 +19,8 @@ DEFAULT_TIME_LIMIT_S = 300.0
 CONNECT_TIMEOUT_S = 5
 # Writers take turns on SQLite, and an upload keeps its turn while its files are written.
 SQLITE_WAIT_S = 60
+YES, NO = ("yes", "true", "on", "1"), ("no", "false", "off", "0")
+USUAL_PORTS = {"http": ":80", "https": ":443"}
 
 
 def data_folder() -> Path:
@@ -67,7 +70,28 @@ def database(home: Path) -> dict[str, Any]:
 
 def redis_url() -> str | None:
     url = _url("FAULTLINE_REDIS_URL", ("redis", "rediss"), "redis://host:6379/0")
-    return url.geturl() if url else None
+    if url is None:
+        return None
+    return (url._replace(query=urlencode(_with_verification(url.query))) if url.scheme == "rediss" else url).geturl()
+
+
+def _with_verification(query: str) -> dict[str, str]:
+    """kombu accepts any certificate unless the URL says otherwise. What the user's own URL says comes first."""
+    verify = os.environ.get("FAULTLINE_REDIS_VERIFY", "").strip().lower() or "yes"
+    if verify not in (*YES, *NO):
+        raise ImproperlyConfigured("FAULTLINE_REDIS_VERIFY must be yes or no.")
+    options = {"ssl_cert_reqs": "required" if verify in YES else "none"}
+    if authority := os.environ.get("FAULTLINE_REDIS_CA", "").strip():
+        options["ssl_ca_certs"] = str(Path(authority).expanduser().resolve())
+        try:
+            ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT).load_verify_locations(options["ssl_ca_certs"])
+        except OSError as error:
+            raise ImproperlyConfigured(
+                f"FAULTLINE_REDIS_CA must name a PEM file of certificates, and {authority} cannot be read as one."
+            ) from error
+    options |= parse_qsl(query)
+    verifies = options["ssl_cert_reqs"].lower() not in ("none", "cert_none")
+    return {"ssl_check_hostname": "true"} | options if verifies else options
 
 
 def public_url() -> SplitResult | None:
@@ -76,7 +100,8 @@ def public_url() -> SplitResult | None:
     url = _url("FAULTLINE_URL", ("https", "http"), example)
     if url and (not url.hostname or url.path.strip("/")):
         raise ImproperlyConfigured(f"FAULTLINE_URL must name a host and no path, like {example}.")
-    return url
+    # As a browser writes it when it names a form's origin.
+    return url and url._replace(netloc=url.netloc.lower().removesuffix(USUAL_PORTS[url.scheme]))
 
 
 def proxy_address() -> str:

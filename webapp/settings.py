@@ -42,9 +42,11 @@ INSTALLED_APPS = [
     "webapp.analyses",
     "webapp.api",
     "webapp.events",
+    "webapp.operations",
     "webapp.reports",
 ]
 MIDDLEWARE = [
+    "webapp.addresses.behind_proxy",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "csp.middleware.CSPMiddleware",
@@ -89,11 +91,7 @@ STATICFILES_DIRS = [_assets / "static", ("plotly", Path(_plotly.origin).parent /
 WHITENOISE_USE_FINDERS = True
 WHITENOISE_MIMETYPES = {".mjs": "text/javascript"}
 
-FILE_UPLOAD_HANDLERS = [
-    "django.core.files.uploadhandler.MemoryFileUploadHandler",
-    "django.core.files.uploadhandler.TemporaryFileUploadHandler",
-    "webapp.operations.cut_off.RefuseCutOff",
-]
+FILE_UPLOAD_HANDLERS = ["webapp.operations.upload_spool.SpoolingHandler"]
 DATA_UPLOAD_MAX_NUMBER_FILES = 1000
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 20_000
 # Apart from files: a line of 20,000 towers, as JSON or pasted into a form, is a few megabytes.
@@ -109,7 +107,10 @@ TRUSTED_PROXY = environment.proxy_address() if _public else None
 ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]"]
 if _public and _public.hostname:
     ALLOWED_HOSTS.append(f"[{_public.hostname}]" if ":" in _public.hostname else _public.hostname)
+# A proxy need not pass the browser's Host on.
+CSRF_TRUSTED_ORIGINS = [PUBLIC_URL] if PUBLIC_URL else []
 if _public and _public.scheme == "https":
+    SECURE_SSL_HOST = _public.netloc
     SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
     SECURE_HSTS_SECONDS = 365 * 86_400
     SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True

@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 
 from lines.number_format import figure, kilometres
 from lines.tables.columns import Column, Table, cells_by_name, in_order, length_unit, read_table, split_unit, words
+from lines.tables.formulas import as_typed, defused
 from lines.units import Scale
 from locator.documents import END_SLACK_KM, InputError, Line, Tower
 from locator.recordings import number_or_none
@@ -23,8 +24,6 @@ SPAN_WORDS = {"span", "next", "previous", "ahead", "back", "between"}
 ORDER = ("name", "distance", "latitude", "longitude")
 # Each coordinate's bound, and the letters of its positive and negative halves.
 COORDINATES = {"latitude": (90, "N", "S"), "longitude": (180, "E", "W")}
-# A spreadsheet runs a cell that starts with one of these, unless an apostrophe comes first.
-FORMULA_STARTS = ("=", "+", "-", "@")
 
 
 def read_towers(text: str, unit: str, length_km: float) -> tuple[Tower, ...]:
@@ -54,7 +53,7 @@ def towers_csv(line: Line) -> str:
     writer.writerow(["name", "distance_km", "latitude", "longitude"])
     for tower in line.towers:
         numbers = (tower.at_km, tower.latitude, tower.longitude)
-        name = f"'{tower.name}" if tower.name.startswith(FORMULA_STARTS) else tower.name
+        name = defused(tower.name)
         writer.writerow([name, *("" if number is None else figure(number, None) for number in numbers)])
     return text.getvalue()
 
@@ -75,9 +74,7 @@ def _layout(table: Table) -> tuple[Mapping[str, Column], Sequence[tuple[int, Seq
 
 
 def _tower(cells: Mapping[str, str], scale: Scale, length_km: float) -> Tower:
-    name = " ".join(re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", cells.get("name", "")).split())
-    if name.startswith("'") and name[1:].startswith(FORMULA_STARTS):
-        name = name[1:]
+    name = " ".join(re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", as_typed(cells.get("name", ""))).split())
     if not 0 < len(name) <= LONGEST_NAME:
         raise InputError(f"shorten its name to {LONGEST_NAME} characters." if name else "it has no name. Give it one.")
     at_km = _distance_km(cells.get("distance", ""), scale)

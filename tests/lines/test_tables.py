@@ -56,9 +56,10 @@ def test_a_wrong_list_of_towers_is_refused_with_its_cause(text, words):
 
 
 def test_exported_towers_read_back_and_a_spreadsheet_runs_none_of_their_names():
-    towers = (*TOWERS, Tower(name="=1+1", at_km=2))
+    towers = (*TOWERS, Tower(name="=1+1", at_km=2), Tower(name="T1;=2+2;x", at_km=3), Tower(name="'-4", at_km=4))
     text = towers_csv(Line.parse(HARBOUR | {"towers": towers}))
     assert "\n'=1+1," in text
+    assert "\nT1;'=2+2;x," in text
     assert read_towers(text, "mi", 10) == towers
 
 

@@ -1,12 +1,14 @@
 """The team set-up, with a worker that shares only the services and the storage, when a service goes away."""
 
 import json
+from concurrent.futures import ThreadPoolExecutor, wait
 
 import pytest
 
 from tests.support.deployment import deployed
 from tests.support.samples import FAULT_KM, recorded_event, typed_event
 from tests.support.services import eventually
+from webapp.operations.web_server import THREADS
 
 
 @pytest.fixture(scope="module")
@@ -66,4 +68,17 @@ def test_server_and_worker_carry_on_after_the_database_has_been_down(team, postg
     assert (page.status_code, refusal.status_code) == (503, 503)
     assert "The database does not answer" in page.text
     assert_located(team.client, team.client.analyse(typed_event()))
+    eventually(lambda: team.client.health().ok)
+
+
+def test_health_answers_while_a_frozen_database_holds_every_other_request(team, postgresql):
+    with ThreadPoolExecutor(2 * THREADS) as users:
+        list(users.map(lambda _: team.client.read("lines/"), range(2 * THREADS)))
+        with postgresql.frozen():
+            held = [users.submit(team.client.api, "GET", "lines/") for _ in range(2 * THREADS)]
+            assert not wait(held, timeout=1).done
+            health = team.client.health()
+
+    assert (health.status_code, health.json()["database"], health.json()["queue"]) == (503, "down", "ok")
+    assert {request.result().status_code for request in held} <= {200, 503}
     eventually(lambda: team.client.health().ok)

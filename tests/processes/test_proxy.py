@@ -12,9 +12,7 @@ import requests
 from tests.support.deployment import ROOT, Client, deployed, fetch
 from tests.support.needs import missing
 from tests.support.samples import FAULT_KM, recorded_event
-from tests.support.services import eventually, free_port, is_listening
-
-SELF_SIGNED = "req -x509 -newkey rsa:2048 -nodes -subj /CN=localhost -addext subjectAltName=DNS:localhost"
+from tests.support.services import SELF_SIGNED, eventually, free_port, is_listening
 
 
 def nginx_configuration(folder, port, server_port):
@@ -36,8 +34,7 @@ def proxied(postgresql, tmp_path_factory):
     if not (shutil.which("nginx") and shutil.which("openssl")):
         missing("needs nginx and openssl: apt install nginx openssl")
     folder, port, server_port = tmp_path_factory.mktemp("proxy"), free_port(), free_port()
-    command = ["openssl", *SELF_SIGNED.split(), "-keyout", "key.pem", "-out", "certificate.pem"]
-    subprocess.run(command, cwd=folder, check=True, capture_output=True)
+    subprocess.run(SELF_SIGNED, cwd=folder, check=True, capture_output=True)
     (folder / "nginx.conf").write_text(nginx_configuration(folder, port, server_port))
 
     with (

@@ -18,17 +18,16 @@ def contents(deployment):
 
 
 @contextmanager
-def disk_full_beyond(deployment, size_bytes):
-    """The server's writes fail, as on a full disk, once a file reaches this size."""
-    if not hasattr(psutil, "RLIMIT_FSIZE"):
+def limited(deployment, limit, most):
+    if not hasattr(psutil, limit):
         pytest.skip("needs a system that can limit another process's files, such as Linux")
     server = deployment.server.process
-    usual = server.rlimit(psutil.RLIMIT_FSIZE)
-    server.rlimit(psutil.RLIMIT_FSIZE, (size_bytes, usual[1]))
+    usual = server.rlimit(getattr(psutil, limit))
+    server.rlimit(getattr(psutil, limit), (most, usual[1]))
     try:
         yield
     finally:
-        server.rlimit(psutil.RLIMIT_FSIZE, usual)
+        server.rlimit(getattr(psutil, limit), usual)
 
 
 @pytest.mark.parametrize("admitted", [False, True], ids=["the connection breaks", "a proxy passes half of it on"])
@@ -61,13 +60,23 @@ def test_an_upload_onto_a_full_disk_is_refused_whole_and_succeeds_later(deployme
     client.api("POST", "lines/", json=event["line"]).raise_for_status()
     before = contents(deployment)
 
-    with disk_full_beyond(deployment, 200_000):
+    # The server's writes fail, as on a full disk, once a file reaches this size.
+    with limited(deployment, "RLIMIT_FSIZE", 200_000):
         refusal = client.upload(event, files)
 
     assert refusal.status_code == 507
     assert "disk is full" in refusal.json()["detail"]
     assert contents(deployment) == before
     assert client.upload(event, files).status_code == 201
+
+
+def test_uploads_of_more_files_than_may_be_open_at_once_are_kept(deployment):
+    def upload(client_number):
+        files = [("files", (f"{number}.bin", b"%d" % client_number * 30_000)) for number in range(100)]
+        return deployment.client.api("POST", "uploads/", files=files)
+
+    with limited(deployment, "RLIMIT_NOFILE", 90), ThreadPoolExecutor(3) as clients:
+        assert [len(answer.json()["files"]) for answer in clients.map(upload, range(3))] == [100] * 3
 
 
 def test_the_same_upload_from_eight_clients_at_once_makes_one_event(deployment):

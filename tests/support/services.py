@@ -7,13 +7,17 @@ import subprocess
 import tempfile
 import time
 import uuid
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import psutil
 import psycopg
 
 TEAM_ADVICE = "needs PostgreSQL and Redis: apt install postgresql redis-server"
+SELF_SIGNED = [
+    *("openssl", "req", "-x509", "-newkey", "rsa:2048", "-nodes", "-keyout", "key.pem", "-out", "certificate.pem"),
+    *("-subj", "/CN=localhost", "-addext", "subjectAltName=DNS:localhost"),
+]
 
 
 def eventually(condition, seconds=60, pause_s=0.1):
@@ -65,6 +69,21 @@ class PostgreSQL:
         command = [postgresql_programs() / "pg_ctl", "stop", "-D", "data", "-m", "fast"]
         subprocess.run(command, check=True, **self._where)
         self._process.wait()
+
+    @contextmanager
+    def frozen(self):
+        """It keeps its connections open, and answers none."""
+        processes = [server := psutil.Process(self._process.pid)]
+        server.suspend()
+        try:
+            for child in server.children():
+                with suppress(psutil.NoSuchProcess):
+                    child.suspend()
+                    processes.append(child)
+            yield
+        finally:
+            for process in reversed(processes):
+                process.resume()
 
     def new_database(self):
         name = f"faultline_{uuid.uuid4().hex}"

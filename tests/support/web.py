@@ -3,6 +3,7 @@
 import threading
 
 import pytest
+from django.core.cache import cache
 from django.db import connection
 from django.db.models.functions import Now
 from django.test import Client
@@ -10,6 +11,7 @@ from django.test import Client
 from webapp.accounts.models import Role, User
 from webapp.analyses import attempts
 from webapp.analyses.models import Analysis, State, Worker
+from webapp.operations import probes
 
 WORKER = "test-worker"
 
@@ -20,6 +22,13 @@ def _own_storage(settings, tmp_path_factory):
     settings.STORAGES = settings.STORAGES | {
         "default": settings.STORAGES["default"] | {"OPTIONS": {"location": location}}
     }
+
+
+@pytest.fixture(autouse=True)
+def _nothing_remembered():
+    cache.clear()
+    for probe in probes.ALL:
+        probe.forget()
 
 
 @pytest.fixture

@@ -29,6 +29,8 @@ def test_a_database_url_may_hold_an_escaped_password_and_options(tmp_path, monke
         ("FAULTLINE_DATABASE_URL", "mysql://user:hunter2@host/name", environment.database),
         ("FAULTLINE_DATABASE_URL", "postgresql://user:hunter2@host:port/name", environment.database),
         ("FAULTLINE_REDIS_URL", "localhost:6379", lambda home: environment.redis_url()),
+        ("FAULTLINE_REDIS_CA", __file__, lambda home: environment.redis_url()),
+        ("FAULTLINE_REDIS_VERIFY", "perhaps", lambda home: environment.redis_url()),
         ("FAULTLINE_URL", "faultline.example.org", lambda home: environment.public_url()),
         ("FAULTLINE_URL", "https://example.org/faultline", lambda home: environment.public_url()),
         ("FAULTLINE_STORAGE", "/mnt/volume", environment.storage),
@@ -38,6 +40,7 @@ def test_a_database_url_may_hold_an_escaped_password_and_options(tmp_path, monke
     ],
 )
 def test_a_wrong_setting_is_named_and_its_password_is_not(tmp_path, monkeypatch, variable, value, read):
+    monkeypatch.setenv("FAULTLINE_REDIS_URL", "rediss://:hunter2@host/0")
     monkeypatch.setenv(variable, value)
 
     with pytest.raises(ImproperlyConfigured, match=variable) as refusal:

@@ -98,13 +98,13 @@ class Secret(models.Model):
     def issue(cls, user: User, **fields: object) -> str:
         """Make a secret and return it. It cannot be read back."""
         secret = cls.PREFIX + secrets.token_urlsafe(32)
-        cls._default_manager.create(user=user, digest=_digest(secret), **fields)
+        cls._default_manager.create(user=user, digest=digest(secret), **fields)
         return secret
 
     @classmethod
     def find(cls, secret: str) -> Self | None:
         """The row of this secret, if its account is active."""
-        return cls._default_manager.select_related("user").filter(digest=_digest(secret), user__is_active=True).first()
+        return cls._default_manager.select_related("user").filter(digest=digest(secret), user__is_active=True).first()
 
 
 class SignInLink(Secret):
@@ -128,6 +128,6 @@ class ApiToken(Secret):
         return self.name
 
 
-def _digest(secret: str) -> str:
+def digest(secret: str) -> str:
     # 256 random bits cannot be guessed, so they need neither salt nor a slow hash.
     return hashlib.sha256(secret.encode()).hexdigest()

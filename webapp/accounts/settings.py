@@ -14,6 +14,11 @@ LOGIN_URL = "accounts:login"
 LOGIN_REDIRECT_URL = "/"
 LOGOUT_REDIRECT_URL = LOGIN_URL
 
+SESSION_ENGINE = "webapp.accounts.sessions"
+# Holds the sessions and the failed sign-ins that a full database cannot.
+CACHES = {"default": {"BACKEND": "django.core.cache.backends.locmem.LocMemCache", "OPTIONS": {"MAX_ENTRIES": 100_000}}}
+
+AXES_HANDLER = "webapp.accounts.throttle.Handler"
 AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
 AXES_FAILURE_LIMIT = "webapp.accounts.throttle.failure_limit"
 AXES_COOLOFF_TIME = timedelta(minutes=15)

@@ -1,9 +1,12 @@
 """One attempt at an analysis. Every write is conditional on its claim, so an analysis gets exactly one result."""
 
 import logging
+import time
 import uuid
+from contextlib import suppress
 
 from django.core.files.storage import default_storage
+from django.db import OperationalError
 from django.db.models import F, QuerySet
 from django.db.models.functions import Now
 
@@ -12,9 +15,13 @@ from locator.documents import InputError
 from webapp import __version__
 from webapp.analyses import queue, traces
 from webapp.analyses.models import Analysis, State
-from webapp.analyses.originals import StoredContents
+from webapp.analyses.originals import DamagedFileError, StoredContents
+from webapp.storage import is_disk_full, keep_reserve
 
 MOST_ATTEMPTS = 3
+FULL_PAUSE_S = 1.0
+# Each file names all that it borrowed, so the last few hold whatever is likely to come again.
+EARLIER_TRIED = 4
 
 logger = logging.getLogger(__name__)
 
@@ -30,7 +37,7 @@ def run(analysis_id: uuid.UUID, worker: str) -> None:
     claimed = Analysis.objects.filter(pk=analysis_id, claim=claim)
     try:
         _analyse(claimed)
-    except InputError as error:
+    except (InputError, DamagedFileError) as error:
         _fail(claimed, str(error))
     except Exception as error:
         logger.exception("Analysis %s crashed", analysis_id)
@@ -54,26 +61,53 @@ def hand_back(analyses: QuerySet[Analysis]) -> None:
 
 def _analyse(claimed: QuerySet[Analysis]) -> None:
     def show(stage: str) -> None:
-        claimed.update(stage=stage[:200])
+        with suppress(OperationalError):  # no reason to give the analysis up
+            claimed.update(stage=stage[:200])
 
     analysis = claimed.first()
     if analysis is None:
         return  # its event was deleted
-    found = locator.locate(analysis.parsed_event(), StoredContents(analysis.files), show)
-    result, workings = found.result.dump(), found.workings.dump()
-    name = traces.save(analysis.pk, found.traces)
-    stored = claimed.update(
-        state=State.DONE,
-        claim=None,
-        stage="",
-        finished_at=Now(),
-        result=result,
-        workings=workings,
-        traces=name,
-        software_version=__version__,
-    )
-    if name and not stored:
+    files = StoredContents(analysis.files)
+    found = locator.locate(analysis.parsed_event(), files, show)
+    name = _save_traces(analysis, found, files)
+    if not _finish(claimed, found, name) and name:
         default_storage.delete(name)
+
+
+def _save_traces(analysis: Analysis, found: locator.Analysis, files: StoredContents) -> str:
+    """The crew needs the place, so nothing that goes wrong with the waveforms may cost it."""
+    earlier = Analysis.objects.filter(event=analysis.event_id, traces__startswith=traces.FOLDER).order_by("-number")
+    names = list(earlier.values_list("traces", flat=True)[:EARLIER_TRIED])
+    try:
+        return traces.save(analysis.pk, found.traces, files.fetched(), names)
+    except Exception as error:
+        expected = isinstance(error, OSError)
+        logger.error("Analysis %s is stored without its waveforms: %r", analysis.pk, error, exc_info=not expected)
+        return traces.NOT_STORED
+
+
+def _finish(claimed: QuerySet[Analysis], found: locator.Analysis, traces_name: str) -> bool:
+    """Says whether the claim still held. On a full database the result is held until there is room."""
+    while True:
+        try:
+            return (
+                claimed.update(
+                    state=State.DONE,
+                    claim=None,
+                    stage="",
+                    finished_at=Now(),
+                    result=found.result.dump(),
+                    workings=found.workings.dump(),
+                    traces=traces_name,
+                    software_version=__version__,
+                )
+                > 0
+            )
+        except OperationalError as error:
+            if not is_disk_full(error):
+                raise
+        keep_reserve()
+        time.sleep(FULL_PAUSE_S)
 
 
 def _fail(claimed: QuerySet[Analysis], reason: str) -> None:

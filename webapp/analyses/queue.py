@@ -1,6 +1,7 @@
 """The Celery queue. A message carries only an analysis's id, and may be lost or repeated without harm."""
 
 import logging
+import re
 from typing import Any
 from uuid import UUID
 
@@ -16,7 +17,7 @@ def send(analysis_id: UUID) -> bool:
     try:
         app.send_task(TASK, args=[str(analysis_id)], ignore_result=True)
     except Exception as error:  # each transport fails in its own way
-        logger.warning("Analysis %s waits until the queue is back: %s", analysis_id, error)
+        logger.warning("Analysis %s waits until the queue is back: %s", analysis_id, _explained(error))
         return False
     return True
 
@@ -24,8 +25,31 @@ def send(analysis_id: UUID) -> bool:
 def length() -> int | None:
     """How many messages wait, or None if the queue cannot be reached."""
     try:
-        with app.connection_for_write() as connection:
-            channel: Any = connection.default_channel
-            return int(channel.queue_declare(QUEUE).message_count)
+        return _count()
     except Exception:
         return None
+
+
+def trouble() -> str:
+    """Why the queue cannot be reached, or nothing if it can."""
+    try:
+        _count()
+    except Exception as error:
+        return _explained(error)
+    return ""
+
+
+def _count() -> int:
+    with app.connection_for_write() as connection:
+        channel: Any = connection.default_channel
+        return int(channel.queue_declare(QUEUE).message_count)
+
+
+def _explained(error: Exception) -> str:
+    # kombu and redis pass the error of TLS on only as text.
+    if refusal := re.search(r"certificate verify failed: (.*?)\.? \(_ssl", str(error)):
+        return (
+            f"Redis's certificate is not trusted ({refusal[1]}). FAULTLINE_REDIS_URL must name the certificate's host. "
+            "For a private authority, set FAULTLINE_REDIS_CA to its PEM file. FAULTLINE_REDIS_VERIFY=no accepts any."
+        )
+    return str(error)

@@ -14,6 +14,7 @@ from django.db.models.functions import Now
 from webapp.analyses import attempts, queue, sweep
 from webapp.analyses.models import Analysis, State, Worker
 from webapp.analyses.worker_process import WorkerProcess
+from webapp.storage import keep_reserve
 
 GLANCE_S = 0.2
 SWEEP_S = 3.0
@@ -37,6 +38,7 @@ class Supervisor:
         self._workers: list[WorkerProcess] = []
         self._restart_at = 0.0
         self._queue_empty_at = time.monotonic()
+        self._queue_was_up = True
 
     def run(self, stop: threading.Event) -> None:
         """Supervise until `stop` is set. Then end the workers, and hand their analyses back."""
@@ -47,6 +49,7 @@ class Supervisor:
                     self._replace_ended_and_overdue()
                     if time.monotonic() >= sweep_at:
                         sweep_at = time.monotonic() + SWEEP_S
+                        keep_reserve()
                         self._report()
                         self._sweep()
                 time.sleep(GLANCE_S)
@@ -94,6 +97,9 @@ class Supervisor:
     def _sweep(self) -> None:
         sweep.reclaim_from_lost_workers()
         length = queue.length()
+        if length is None and self._queue_was_up:
+            logger.error("The queue is down, and analyses wait until it is back. %s", queue.trouble())
+        self._queue_was_up = length is not None
         if not length:
             self._queue_empty_at = time.monotonic()
         if length is not None:

@@ -3,6 +3,7 @@
 import re
 from datetime import UTC, datetime
 from typing import Any, get_args
+from urllib.parse import urlsplit
 
 import django_filters as filters
 from django import forms
@@ -13,6 +14,7 @@ from rest_framework.pagination import PageNumberPagination
 from rest_framework.request import Request
 
 from locator.documents import InputError, Status
+from webapp.addresses import whole_url
 from webapp.analyses.models import Analysis, State
 from webapp.api.documents import LARGEST_ID
 from webapp.events.models import Event
@@ -25,7 +27,7 @@ STATUSES = [(status, status) for status in get_args(Status)]
 class Paging(PageNumberPagination):
     page_size = 50
     page_size_query_param = "page_size"
-    page_size_query_description = "50 unless given, and 200 at most."
+    page_size_query_description = "50 unless given. A page holds up to 200, and a larger number gives that many."
     max_page_size = 200
     invalid_page_message = "There is no such page. Follow 'next' until it is null."
 
@@ -37,9 +39,19 @@ class Paging(PageNumberPagination):
         return super().paginate_queryset(queryset, request, view)
 
     def get_page_size(self, request: Request) -> int | None:
-        if not re.fullmatch(r"[1-9][0-9]{0,17}", request.query_params.get("page_size", "1")):
-            raise InputError(f"page_size: give a whole number from 1 to {self.max_page_size}.")
+        if not re.fullmatch(r"[1-9][0-9]*", request.query_params.get("page_size", "1")):
+            raise InputError("page_size: give a whole number, 1 or more.")
         return super().get_page_size(request)
+
+    def get_next_link(self) -> str | None:
+        return self._public(super().get_next_link())
+
+    def get_previous_link(self) -> str | None:
+        return self._public(super().get_previous_link())
+
+    def _public(self, url: str | None) -> str | None:
+        assert self.request
+        return url and whole_url(self.request, urlsplit(url)._replace(scheme="", netloc="").geturl())
 
 
 @extend_schema_field({"type": "integer", "minimum": 1, "description": "A line's id."})

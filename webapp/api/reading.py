@@ -10,7 +10,7 @@ from rest_framework.request import Request
 from locator.documents import InputError
 from locator.recordings import MOST_DOCUMENT_BYTES, load_json
 from webapp.events.storage import StorageError
-from webapp.events.uploads import read_uploads
+from webapp.events.uploads import Uploads, read_uploads
 from webapp.portable_json import check_storable
 
 FILE_FIELDS = ("files", "paths")
@@ -47,7 +47,7 @@ def form_fields(request: Request, *allowed: str) -> dict[str, Any]:
     return {name: form[name] for name in allowed if form.get(name, "") != ""}
 
 
-def form_files(request: Request) -> dict[str, bytes]:
+def form_files(request: Request) -> Uploads:
     """The recorders' files by name. Django drops the folder from a file's name, so `paths` may give it."""
     uploads, paths = request.FILES.getlist("files"), request.POST.getlist("paths")
     if any(request.POST.getlist("files")):

@@ -3,13 +3,13 @@
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from django.conf import settings
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from lines.models import Line
 from locator.documents import Document, Result
 from locator.documents import Line as LineDocument
+from webapp.addresses import whole_url
 from webapp.analyses.models import Analysis
 from webapp.api.documents import EventOnStoredLine, UploadContents
 from webapp.events.file_summary import survey_of
@@ -58,8 +58,7 @@ class StoredAnalysis(serializers.ModelSerializer[Analysis]):
         )
 
     def get_report_url(self, analysis: Analysis) -> str:
-        path = analysis.get_absolute_url()
-        return settings.PUBLIC_URL + path if settings.PUBLIC_URL else self.context["request"].build_absolute_uri(path)
+        return whole_url(self.context["request"], analysis.get_absolute_url())
 
 
 class File(serializers.ModelSerializer[EventFile]):

@@ -4,7 +4,6 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from io import BytesIO
 from pathlib import PureWindowsPath
 from typing import Any
 from uuid import UUID
@@ -23,6 +22,7 @@ from webapp.events import intake, proposals
 from webapp.events.file_summary import survey_of
 from webapp.events.models import Event
 from webapp.events.storage import digests
+from webapp.events.uploads import Uploads
 from webapp.portable_json import check_storable
 
 
@@ -30,7 +30,7 @@ from webapp.portable_json import check_storable
 class EventRequest:
     line: Line | LineDocument | None
     evidence: dict[str, Any]
-    files: dict[str, bytes]
+    files: Uploads
     title: str | None
     upload: UUID | None
 
@@ -124,12 +124,12 @@ def _line(content: object) -> Line | LineDocument | None:
     raise InputError(f"No line has the id {content}. /api/lines/ lists them.")
 
 
-def _take_line_file(path: str, files: dict[str, bytes]) -> dict[str, Any]:
+def _take_line_file(path: str, files: Uploads) -> dict[str, Any]:
     """A path in a document only ever names one of the request's own files."""
     name = _uploaded_names([path], files)[path]
     if name not in files:
         raise InputError(f"The event names the line {path!r}, which was not uploaded. Send it, or give a line's id.")
-    return json_object(read_json(BytesIO(files.pop(name)), name), name)
+    return json_object(read_json(files.take(name), name), name)
 
 
 def _with_uploaded_names(evidence: Mapping[str, Any], files: Mapping[str, object]) -> dict[str, Any]:

@@ -47,6 +47,9 @@ def parser() -> ArgumentParser:
 
     restore = command("restore", "fill an empty store from a backup")
     restore.add_argument("file", type=Path, metavar="FILE")
+
+    verify = command("verify", "check every stored file against its checksum")
+    verify.add_argument("--sweep", action="store_true", help="also delete the files that the database does not know")
     return root
 
 

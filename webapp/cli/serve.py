@@ -21,8 +21,10 @@ from webapp.cli import address
 from webapp.cli.store import is_migrated, stop_request
 from webapp.events.demos import load_demos
 from webapp.events.storage import StorageError
+from webapp.operations.housekeeping import keep_house
 from webapp.operations.web_server import serving
 from webapp.reports.models import ShareLink
+from webapp.storage import is_disk_full
 
 
 def run(options: Namespace) -> int:
@@ -41,19 +43,27 @@ def run(options: Namespace) -> int:
     settings.ALLOWED_HOSTS.append(host if is_private or settings.PUBLIC_URL else "*")
 
     stop = stop_request()
-    with serving(listener):
+    with serving(listener, stop):
         print(f"Faultline {__version__} is listening at {own_url}/, with its data in {settings.HOME}")
         if not is_private and not url.startswith("https:"):
             print("Other machines can reach it, and nothing is encrypted. docs/server.md shows how to add TLS.")
-        print(f"Sign in with this link, which works once: {url}{new_sign_in_path()}")
+        _invite(url, opens_browser=not options.no_browser and _has_screen())
         print("Press Ctrl-C to stop.")
-        if not options.no_browser and _has_screen():
-            # A link of its own, so that the printed one stays unspent.
-            threading.Thread(target=webbrowser.open, args=[url + new_sign_in_path()], daemon=True).start()
         if demo_link:
             threading.Thread(target=_print_when_ready, args=[demo_link, url], daemon=True).start()
+        threading.Thread(target=keep_house, args=[stop], daemon=True).start()
         Supervisor(options.workers).run(stop)
     return 0
+
+
+def _invite(url: str, opens_browser: bool) -> None:
+    try:
+        print(f"Sign in with this link, which works once: {url}{new_sign_in_path()}")
+        if opens_browser:
+            # A link of its own, so that the printed one stays unspent.
+            threading.Thread(target=webbrowser.open, args=[url + new_sign_in_path()], daemon=True).start()
+    except InputError as error:
+        print(error)
 
 
 def _demo_link() -> ShareLink | None:
@@ -61,6 +71,9 @@ def _demo_link() -> ShareLink | None:
     try:
         demos = load_demos()
     except StorageError as error:
+        if is_disk_full(error.__cause__):
+            print("The disk is full, so the demo events are left out.")
+            return None
         raise InputError(
             f"No file can be stored ({error.__cause__}). Check the disk, FAULTLINE_HOME and FAULTLINE_STORAGE."
         ) from error

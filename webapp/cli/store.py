@@ -14,7 +14,7 @@ from django.db import connection
 from django.db.migrations.executor import MigrationExecutor
 
 from locator.documents import InputError
-from webapp.storage import is_disk_full
+from webapp.storage import is_disk_full, keep_reserve
 
 
 def run_with_store(options: Namespace) -> int:
@@ -22,6 +22,7 @@ def run_with_store(options: Namespace) -> int:
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "webapp.settings")
     try:
         django.setup()
+        keep_reserve()
         status: int = import_module(f"webapp.cli.{options.module}").run(options)
         return status
     except (ImproperlyConfigured, InputError) as error:

@@ -23,6 +23,7 @@ from locator.recordings import (
     suffix,
 )
 from webapp.analyses.originals import StoredContents
+from webapp.events import apart
 from webapp.events.models import Event
 from webapp.events.uploaded_documents import Paper, read_papers
 
@@ -154,15 +155,23 @@ def take_survey(files: Mapping[str, bytes], hashes: Mapping[str, str], earlier: 
     changed = [folded(name) for name, _ in hashes.items() ^ earlier.hashes.items()]
     kept = [each for each in earlier.recordings if not any(n.startswith(folded(stem(each.file))) for n in changed)]
     settled = {name for recording in kept for name in recording.files}
-    unread = {name: files[name] for name in files if name not in settled}
-    scanned = scan(unread)
-    problems = [Problem(file=problem.file, message=problem.message) for problem in scanned.problems]
+    new = Survey.model_validate_json(apart.read(_survey_as_json, files, [n for n in files if n not in settled]))
     return Survey(
         hashes=dict(hashes),
-        recordings=tuple(sorted([*kept, *map(_surveyed, scanned.found)], key=_order)),
-        problems=(*(problem for problem in earlier.problems if problem.file in settled), *problems),
-        papers=(*(paper for paper in earlier.papers if paper.file in settled), *read_papers(unread)),
+        recordings=tuple(sorted([*kept, *new.recordings], key=_order)),
+        problems=(*(problem for problem in earlier.problems if problem.file in settled), *new.problems),
+        papers=(*(paper for paper in earlier.papers if paper.file in settled), *new.papers),
     )
+
+
+def _survey_as_json(files: Mapping[str, bytes]) -> str:
+    scanned = scan(files)
+    return Survey(
+        hashes={},
+        recordings=tuple(map(_surveyed, scanned.found)),
+        problems=tuple(Problem(file=problem.file, message=problem.message) for problem in scanned.problems),
+        papers=tuple(read_papers(files)),
+    ).model_dump_json(exclude_unset=True)
 
 
 def _order(recording: Surveyed) -> tuple[bool, str]:

@@ -16,8 +16,9 @@ from locator.documents import Line as LineDocument
 from locator.recordings import base_name, stem
 from webapp import __version__
 from webapp.accounts.models import User
-from webapp.analyses import jobs
+from webapp.analyses import jobs, traces
 from webapp.analyses.models import Analysis
+from webapp.analyses.originals import size_of
 from webapp.events import proposals, recorders, uploads
 from webapp.events.file_summary import take_survey
 from webapp.events.models import Event, EventFile
@@ -42,7 +43,7 @@ def create_draft(files: Mapping[str, bytes], user: User | None) -> Event:
         raise InputError("No file arrived. Choose the recorders' files and send them again.")
     hashes = digests(files)
     survey = take_survey(files, hashes)
-    with storing({hashes[name]: files[name] for name in files}):
+    with storing(files, hashes):
         event, created = Event.objects.get_or_create(
             fingerprint=_fingerprint("draft", user and user.pk, hashes),
             defaults={"survey": survey.dump(), "title": survey.title, "created_by": user},
@@ -66,7 +67,7 @@ def create_event(
         evidence = {**evidence, "recordings": proposals.certain_entries(survey, line)}
         marks["survey"], title = survey.dump(), title or survey.title
     title = title or (base_name(stem(min(files)))[:200] if files else "Typed evidence")
-    with storing({hashes[name]: files[name] for name in files}):
+    with storing(files, hashes):
         event, created = Event.objects.get_or_create(
             fingerprint=fingerprint, defaults={"title": title, "created_by": user, **marks}
         )
@@ -93,11 +94,11 @@ def submit_afresh(
 def add_files(event: Event, files: Mapping[str, bytes]) -> list[str]:
     """Add files to an event, and return the names of those that it did not hold yet."""
     hashes = digests(files)
-    with storing({hashes[name]: files[name] for name in files}):
+    with storing(files, hashes):
         locked = _lock(event)
         present = list(locked.files.select_related("stored"))
         names = uploads.place(hashes, {file.name: file.stored_id for file in present})
-        size = sum(file.stored.size for file in present) + sum(len(files[name]) for name in names)
+        size = sum(file.stored.size for file in present) + sum(size_of(files, name) for name in names)
         uploads.check_limits(len(present) + len(names), size)
         _attach(locked, {new: hashes[old] for old, new in names.items()})
         if names and locked.is_draft:
@@ -196,7 +197,9 @@ def _submit(event: Event, line: Line, evidence: Evidence) -> Analysis:
 
 
 def _repeats(analysis: Analysis, document: EventDocument, hashes: Mapping[str, str]) -> bool:
-    """Whether a new analysis would have the same inputs, and the same software, as this one."""
+    """Whether a new analysis would have the same inputs and the same software as this one, and give no more."""
+    if analysis.traces and not traces.is_sound(analysis.traces):
+        return False
     same_software = analysis.software_version in ("", __version__)
     return same_software and analysis.files == hashes and _meaning(analysis.parsed_event()) == _meaning(document)
 

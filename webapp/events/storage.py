@@ -1,16 +1,23 @@
 """Uploaded bytes in Django's storage, under their SHA-256."""
 
-import hashlib
+import uuid
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
+from functools import partial
 
 from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
 from django.db import OperationalError, transaction
 from django.db.models import ProtectedError
 
-from webapp.analyses.originals import storage_name
+from webapp.analyses import jobs
+from webapp.analyses.models import Analysis, State
+from webapp.analyses.originals import is_sound, opened, sha256_of, size_of, storage_name
 from webapp.events.models import StoredFile
+from webapp.storage import is_disk_full, names_in
+
+# Holds a note for each upload under way, which lists the new files that it is writing.
+UNFINISHED = "unfinished"
 
 
 class StorageError(Exception):
@@ -18,36 +25,48 @@ class StorageError(Exception):
 
     def __init__(self, cause: Exception) -> None:
         reason = getattr(cause, "strerror", None) or str(cause).partition("\n")[0]
+        remedy = "Its disk is full: free some space" if is_disk_full(cause) else "Have its administrator mend that"
         super().__init__(
-            f"The server could not store the upload ({reason}), and kept none of it. "
-            "If its disk is full, free some space. Then send the files again."
+            f"The server could not store the upload ({reason}), and kept none of it. {remedy}, then send it again."
         )
 
 
 def digests(files: Mapping[str, bytes]) -> dict[str, str]:
-    return {name: hashlib.sha256(content).hexdigest() for name, content in files.items()}
+    hashes = {}
+    for name in files:
+        with opened(files, name) as file:
+            hashes[name] = sha256_of(file)
+    return hashes
 
 
 @contextmanager
-def storing(contents: Mapping[str, bytes]) -> Iterator[None]:
-    """A transaction that first stores `contents`, given by SHA-256. If it fails, no new bytes stay behind.
+def storing(files: Mapping[str, bytes], hashes: Mapping[str, str] | None = None) -> Iterator[None]:
+    """A transaction that first stores `files`, or repairs them. If it fails, no new bytes stay behind.
 
-    A file's row is inserted before its bytes are written, so a second upload of that file waits for the first.
+    `hashes` gives each one's SHA-256, unless that is its name. A file's row is inserted before its bytes are written,
+    so a second upload of that file, or a sweep, waits for the first.
     """
+    names = {hashes[name] if hashes else name: name for name in files}
     created: list[str] = []
+    note = ""
     try:
         with transaction.atomic():
             # One order for all, or two uploads could each wait for the other's row.
-            for sha256, content in sorted(contents.items()):
-                _, is_new = StoredFile.objects.select_for_update().get_or_create(
-                    pk=sha256, defaults={"size": len(content)}
-                )
-                if is_new:
+            for sha256 in sorted(names):
+                size = size_of(files, names[sha256])
+                if StoredFile.objects.select_for_update().get_or_create(pk=sha256, defaults={"size": size})[1]:
                     created.append(sha256)
-                _write(storage_name(sha256), content)
+            if created:
+                note = default_storage.save(f"{UNFINISHED}/{uuid.uuid4()}", ContentFile("\n".join(created).encode()))
+                transaction.on_commit(partial(default_storage.delete, note), robust=True)
+            written = [sha256 for sha256, name in names.items() if _write(sha256, files, name)]
+            _retry_with(set(written) - set(created))
             yield
     except Exception as error:
-        _discard_unrecorded(created)
+        with suppress(OSError, OperationalError):  # then the note stays, for the sweep
+            discard_unrecorded(created)
+            if note:
+                default_storage.delete(note)
         if isinstance(error, OSError | OperationalError):
             raise StorageError(error) from error
         raise
@@ -63,19 +82,42 @@ def release(hashes: Iterable[str]) -> None:
                 default_storage.delete(name)
 
 
-def _write(name: str, content: bytes) -> None:
-    if default_storage.exists(name):
-        if default_storage.size(name) == len(content):
-            return
-        default_storage.delete(name)  # cut short by a crash
-    default_storage.save(name, ContentFile(content))
+def sweep_unfinished() -> None:
+    """Delete what killed uploads left.
+
+    Only files that a note lists are touched. Were every file without a row, a server started on a wrong or a new
+    database would empty its storage.
+    """
+    for note in names_in(UNFINISHED):
+        with suppress(FileNotFoundError), default_storage.open(note) as file:
+            discard_unrecorded(line for line in file.read().decode(errors="replace").split() if _is_sha256(line))
+        default_storage.delete(note)
 
 
-def _discard_unrecorded(hashes: list[str]) -> None:
-    """Delete the bytes of a failed upload. Each row is claimed again, since another upload may own it by now."""
+def discard_unrecorded(hashes: Iterable[str]) -> None:
+    """Delete those of these files that have no row. Each row is claimed first, since an upload may own it by now."""
     for sha256 in hashes:
-        with suppress(OSError, OperationalError), transaction.atomic():
+        with transaction.atomic():
             _, unowned = StoredFile.objects.get_or_create(pk=sha256, defaults={"size": 0})
             if unowned:
                 default_storage.delete(storage_name(sha256))
             transaction.set_rollback(True)
+
+
+def _is_sha256(text: str) -> bool:
+    return len(text) == 64 and text.isalnum()
+
+
+def _write(sha256: str, files: Mapping[str, bytes], name: str) -> bool:
+    """Says whether the file was missing or damaged."""
+    if is_sound(sha256):
+        return False
+    default_storage.delete(storage_name(sha256))
+    with opened(files, name) as file:
+        default_storage.save(storage_name(sha256), file)
+    return True
+
+
+def _retry_with(repaired: set[str]) -> None:
+    for analysis in Analysis.objects.filter(state=State.FAILED, event__files__stored__in=repaired):
+        jobs.retry(analysis)

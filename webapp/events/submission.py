@@ -19,6 +19,8 @@ def submit(event: Event) -> Analysis:
     # The lock gives two submissions at once different numbers.
     Event.objects.select_for_update().only("pk").get(pk=event.pk)
     last_number = event.analyses.aggregate(last=Max("number", default=0))["last"]
-    analysis = event.analyses.create(number=last_number + 1, document=document.dump(), files=event.hashes())
+    analysis = Analysis(event=event, number=last_number + 1, files=event.hashes())
+    analysis.document = document.dump()
+    analysis.save(force_insert=True)
     transaction.on_commit(partial(queue.send, analysis.pk))
     return analysis

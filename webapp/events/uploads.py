@@ -3,12 +3,14 @@
 import itertools
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import nullcontext
 from pathlib import PurePosixPath
 
 from django.core.files.uploadedfile import UploadedFile
 
 from locator.documents import InputError
+from webapp.analyses.originals import Contents
 from webapp.events.models import LONGEST_FILE_NAME
 from webapp.events.storage import digests
 
@@ -19,23 +21,55 @@ LONGEST_NAME = LONGEST_FILE_NAME - 10
 PARTNER_SUFFIX = {".cfg": ".dat", ".dat": ".cfg"}
 
 
-def read_uploads(uploads: Iterable["UploadedFile[bytes]"], paths: Sequence[str] = ()) -> dict[str, bytes]:
+class Uploads(Contents):
+    """A request's files by name. They stay on the disk, and are read each time that they are asked for."""
+
+    def __init__(self, files: dict[str, "UploadedFile[bytes]"]) -> None:
+        self._files = files
+
+    def __getitem__(self, name: str) -> bytes:
+        self._files[name].seek(0)
+        return bytes(self._files[name].read())
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._files
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._files)
+
+    def __len__(self) -> int:
+        return len(self._files)
+
+    def opened(self, name: str) -> "nullcontext[UploadedFile[bytes]]":
+        self._files[name].seek(0)
+        return nullcontext(self._files[name])
+
+    def size(self, name: str) -> int:
+        return self._files[name].size or 0
+
+    def take(self, name: str) -> "UploadedFile[bytes]":
+        self._files[name].seek(0)
+        return self._files.pop(name)
+
+
+def read_uploads(uploads: Iterable["UploadedFile[bytes]"], paths: Sequence[str] = ()) -> Uploads:
     """The files' bytes by name. `paths` gives their names with folders, which Django strips from an upload."""
     uploads = list(uploads)
     check_limits(len(uploads), sum(upload.size or 0 for upload in uploads))
     if len(paths) != len(uploads):
         paths = [upload.name or "" for upload in uploads]
     # The second file of a name belongs with the other second files: the far end, sent under the same names.
-    batches: dict[int, dict[str, bytes]] = {}
+    batches: dict[int, dict[str, UploadedFile[bytes]]] = {}
     occurrences: Counter[str] = Counter()
     for path, upload in zip(paths, uploads, strict=True):
         name = _clean_name(path)
         occurrences[name.casefold()] += 1
-        batches.setdefault(occurrences[name.casefold()], {})[name] = upload.read()
+        batches.setdefault(occurrences[name.casefold()], {})[name] = upload
     files = batches.pop(1, {})
     for batch in batches.values():
-        files |= {new: batch[old] for old, new in place(digests(batch), digests(files)).items()}
-    return files
+        names = place(digests(Uploads(batch)), digests(Uploads(files)))
+        files |= {new: batch[old] for old, new in names.items()}
+    return Uploads(files)
 
 
 def check_limits(count: int, size: int) -> None:

@@ -18,9 +18,7 @@ from django.utils import timezone
 
 from locator.documents import InputError
 from webapp import __version__
-from webapp.analyses.models import Analysis
-from webapp.analyses.originals import storage_name
-from webapp.events.models import StoredFile
+from webapp.operations import audit
 from webapp.operations.manifest import APPS, MANIFEST, Manifest, file_member, rows_member
 
 PASSING_ROWS = ("accounts.signinlink", "analyses.worker")
@@ -51,7 +49,8 @@ def _write_consistently(file: IO[bytes]) -> Manifest:
         file.seek(0)
         file.truncate()
         manifest = _write(file)
-        if not manifest.missing_files or set(manifest.missing_files) <= set(_file_names()):
+        unsound = {*manifest.missing_files, *manifest.damaged_files}
+        if not unsound or unsound <= set(audit.stored_names()):
             return manifest
     raise InputError("No backup was written, since events kept being deleted meanwhile. Try again when that is done.")
 
@@ -60,7 +59,7 @@ def _write(file: IO[bytes]) -> Manifest:
     with ZipFile(file, "w", ZIP_DEFLATED, compresslevel=1) as archive:
         with _snapshot():
             rows = {model._meta.label_lower: _write_rows(archive, model) for model in _models()}
-            names = _file_names()
+            names = audit.stored_names()
         copied = {name: _copy_file(archive, name) for name in names}
         manifest = Manifest(
             software_version=__version__,
@@ -69,6 +68,7 @@ def _write(file: IO[bytes]) -> Manifest:
             rows=rows,
             files=tuple(name for name in names if copied[name]),
             missing_files=tuple(name for name in names if not copied[name]),
+            damaged_files=tuple(name for name in names if copied[name] and not audit.is_sound(name)),
         )
         archive.writestr(MANIFEST, manifest.model_dump_json(indent=1))
     return manifest
@@ -99,11 +99,6 @@ def _write_rows(archive: ZipFile, model: type[Any]) -> int:
             member.write(json.dumps(row, default=str).encode() + b"\n")
             count += 1
     return count
-
-
-def _file_names() -> list[str]:
-    uploads = [storage_name(sha256) for sha256 in StoredFile.objects.values_list("pk", flat=True)]
-    return uploads + list(Analysis.objects.exclude(traces="").values_list("traces", flat=True))
 
 
 def _copy_file(archive: ZipFile, name: str) -> bool:

@@ -7,7 +7,8 @@ from django.db import InterfaceError, OperationalError
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.template.loader import render_to_string
 
-from webapp.operations.cut_off import CutOffError
+from webapp.analyses.originals import DamagedFileError
+from webapp.operations.upload_spool import CutOffError
 from webapp.storage import is_disk_full
 
 
@@ -43,6 +44,8 @@ def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
 
 def server_error(request: HttpRequest) -> HttpResponse:
     error = sys.exception()
+    if isinstance(error, DamagedFileError):
+        return _answer(request, 500, "A stored file is damaged", str(error))
     if is_disk_full(error):
         advice = "The server's disk is full, so nothing of this request was stored. Free some space, then try again."
         return _answer(request, 507, "The server's disk is full", advice)

@@ -1,17 +1,19 @@
-"""Whether the database, the queue and the workers are there: for a monitor, and for the pages."""
+"""Whether the database, the queue, the storage and the workers are there: for a monitor, and for the pages."""
 
 from collections.abc import Callable
-from contextlib import suppress
 
 from django.contrib.auth.decorators import login_not_required
-from django.db import Error as DatabaseError
 from django.http import HttpRequest, JsonResponse
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
-from webapp.analyses import queue
-from webapp.analyses.models import Analysis, State, Worker
+from webapp.analyses.models import Worker
+from webapp.operations import probes
 from webapp.storage import is_sqlite_disk_full
+
+# A page makes do with an answer this old, and waits this long for a new one.
+PAGE_AGE_S = 5.0
+PAGE_WAIT_S = 0.25
 
 
 @login_not_required
@@ -19,26 +21,33 @@ from webapp.storage import is_sqlite_disk_full
 @never_cache
 def health(request: HttpRequest) -> JsonResponse:
     """200 if an upload would be analysed now, else 503. It names no host and no user, so it needs no sign-in."""
-    workers = waiting = None
-    with suppress(DatabaseError):
-        workers, waiting = Worker.objects.alive().count(), Analysis.objects.filter(state=State.QUEUED).count()
-    queue_is_up = queue.length() is not None
-    database = "down" if workers is None else "full" if is_sqlite_disk_full() else "ok"
-    healthy = database == "ok" and queue_is_up and bool(workers)
-    report = {
-        "version": 1,
-        "status": "ok" if healthy else "degraded",
-        "database": database,
-        "queue": "ok" if queue_is_up else "down",
-        "workers": workers,
-        "waiting": waiting,
+    for probe in probes.ALL:
+        probe.start()
+    workers, waiting = probes.DATABASE.answer() or (None, None)
+    parts = {
+        "database": "down" if workers is None else "full" if is_sqlite_disk_full() else "ok",
+        "queue": probes.QUEUE.answer() or "down",
+        "storage": probes.STORAGE.answer() or "down",
     }
+    healthy = set(parts.values()) == {"ok"} and bool(workers)
+    report = {"version": 1, "status": "ok" if healthy else "degraded", **parts, "workers": workers, "waiting": waiting}
     return JsonResponse(report, status=200 if healthy else 503)
 
 
-def worker_notice(request: HttpRequest) -> dict[str, Callable[[], bool]]:
-    """A context processor. Only a page that shows the notice pays for the query.
+def worker_notice(request: HttpRequest) -> dict[str, Callable[[], str]]:
+    """A context processor. Only a page that shows the notice pays for it."""
+    return {"server_trouble": _worst_trouble}
 
-    On a full disk the workers cannot write their sign of life, and starting another would not help.
-    """
-    return {"disk_full": is_sqlite_disk_full, "no_worker": lambda: not Worker.objects.alive().exists()}
+
+def _worst_trouble() -> str:
+    """On a full disk the workers cannot write their sign of life, and starting another would not help."""
+    for probe in (probes.STORAGE, probes.QUEUE):
+        probe.start(unless_within_s=PAGE_AGE_S)
+    storage = probes.STORAGE.answer(PAGE_WAIT_S)
+    if storage == "full" or is_sqlite_disk_full():
+        return "disk"
+    if storage in ("read-only", "down"):
+        return "storage"
+    if probes.QUEUE.answer(PAGE_WAIT_S) == "down":
+        return "queue"
+    return "" if Worker.objects.alive().exists() else "workers"

@@ -26,6 +26,7 @@ class Manifest(Document):
     rows: dict[str, int]  # how many, by model
     files: tuple[str, ...]
     missing_files: tuple[str, ...] = ()
+    damaged_files: tuple[str, ...] = ()  # among `files`, since part of a recording may still be of use
 
     def contents(self) -> str:
         counts = [(self.rows.get(label, 0), noun) for label, noun in COUNTED.items()]

@@ -19,6 +19,7 @@ from django.db.migrations.executor import MigrationExecutor
 from locator.documents import InputError
 from webapp.analyses import attempts
 from webapp.analyses.models import Analysis
+from webapp.operations import audit
 from webapp.operations.manifest import MANIFEST, Manifest, file_member, rows_member
 
 DAMAGE = (BadZipFile, zlib.error, EOFError, LookupError, ValueError, TypeError, ValidationError, SuspiciousOperation)
@@ -86,13 +87,16 @@ def _fill(archive: ZipFile, manifest: Manifest) -> None:
                     cursor.execute(statement)
             for name in manifest.files:
                 # After a lost database the storage may still be there, and must outlast a failed restore.
+                size = archive.getinfo(file_member(name)).file_size
                 if not default_storage.exists(name):
                     undo.callback(default_storage.delete, name)
-                elif default_storage.size(name) == archive.getinfo(file_member(name)).file_size:
+                elif default_storage.size(name) == size and audit.is_sound(name):
                     continue
                 default_storage.delete(name)
                 with archive.open(file_member(name)) as member:
-                    default_storage.save(name, File(member))
+                    content = File(member)
+                    content.size = size
+                    default_storage.save(name, content)
         undo.pop_all()
 
 

@@ -8,6 +8,7 @@ from typing import Any
 from xml.etree.ElementTree import Element, SubElement, tostring
 
 from lines import towers
+from lines.tables.formulas import defused
 from lines.towers import Position
 from locator.documents import Interval, Tower
 from webapp import wording
@@ -21,8 +22,6 @@ COLUMNS = (
     "to_km", "probability", "section", "fault_type", "cable_probability", "latitude", "longitude",
     "set_by_user", "text",
 )  # fmt: skip
-# A spreadsheet runs a cell that starts with one of these. Some split at semicolons or tabs, whatever the quotes say.
-FORMULA_START = re.compile(r"(^|[;\t\r\n])(?=[\s\"]*[=+\-@＝＋－＠])")
 NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 KML_ACCENT = "ffc4483f"  # opacity, blue, green, red
 
@@ -129,7 +128,7 @@ def _cell(value: object) -> object:
         return str(value).lower()
     if isinstance(value, float):
         return round(value, 6)
-    return FORMULA_START.sub(r"\1'", value) if isinstance(value, str) else value
+    return defused(value) if isinstance(value, str) else value
 
 
 def _placemark(document: Element, name: str, places: list[Position]) -> None:

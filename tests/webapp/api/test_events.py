@@ -113,14 +113,12 @@ def test_a_refused_event_names_the_cause_and_leaves_nothing_behind(api, form, wo
     assert words in response.json()["detail"]
 
 
-@pytest.mark.parametrize(
-    "where", ["django.core.files.storage.Storage.save", "django.core.files.temp.NamedTemporaryFile"]
-)
+@pytest.mark.parametrize("where", ["django.core.files.storage.Storage.save", "tempfile.TemporaryFile"])
 def test_a_full_disk_is_named(api, monkeypatch, settings, where):
     def full(*args, **kwargs):
         raise OSError(28, "No space left on device")
 
-    settings.FILE_UPLOAD_MAX_MEMORY_SIZE = 0
+    settings.FILE_UPLOAD_MAX_MEMORY_SIZE = 1
     monkeypatch.setattr(where, full)
     response = api.post("/api/events/", {"line": json.dumps(LINE), "files": as_files(recorded())})
     assert (response.status_code, stored()) == (507, [0, 0, 0, 0])

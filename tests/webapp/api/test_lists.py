@@ -2,6 +2,7 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
+from lines.models import Line
 from tests.webapp.api.samples import LINE, arrivals, as_file
 from webapp.analyses.models import Analysis
 from webapp.events.models import Event
@@ -87,3 +88,10 @@ def test_an_event_that_is_deleted_while_it_is_listed_is_no_server_error(api):
 
     assert answer.status_code == 409
     assert "Send it again" in answer.json()["detail"]
+
+
+def test_a_page_size_past_the_most_gives_the_most_and_no_refusal_says_otherwise(api):
+    Line.objects.bulk_create(Line(name=str(number), document=LINE) for number in range(201))
+
+    assert len(api.get("/api/lines/?page_size=500").json()["results"]) == 200
+    assert "200" not in api.get("/api/lines/?page_size=0").json()["detail"]

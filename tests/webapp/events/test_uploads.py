@@ -1,11 +1,15 @@
 import errno
+import tracemalloc
+from contextlib import ExitStack
 
 import pytest
+from django.core.files import File
 from django.core.files.storage import Storage, default_storage
 
 from tests.webapp.events.samples import both_ends, comtrade, send
 from webapp.analyses.originals import StoredContents, storage_name
-from webapp.events import uploads
+from webapp.events import apart, intake, uploads
+from webapp.events.file_summary import take_survey
 from webapp.events.models import Event, StoredFile
 
 
@@ -14,7 +18,7 @@ def kept(event=None):
 
 
 def stored_files(settings):
-    return [path for path in settings.STORAGES["default"]["OPTIONS"]["location"].rglob("*") if path.is_file()]
+    return list(settings.STORAGES["default"]["OPTIONS"]["location"].glob("files/*/*"))
 
 
 def test_bytes_are_kept_unchanged_under_their_sha256(engineer_client):
@@ -134,3 +138,22 @@ def test_a_file_that_a_crash_cut_short_is_written_again(engineer_client, setting
     stored_files(settings)[0].write_bytes(b"wh")
     send(engineer_client, {"b.txt": b"whole"})
     assert [path.read_bytes() for path in stored_files(settings)] == [b"whole"]
+
+
+def test_a_large_upload_is_stored_and_read_without_passing_through_the_servers_memory(db, tmp_path, monkeypatch):
+    monkeypatch.setattr(apart, "APART_FROM_BYTES", 10**7)
+    files = both_ends() | {"film.mp4": bytes(2 * 10**7)}
+    for name, content in files.items():
+        (tmp_path / name).write_bytes(content)
+    with ExitStack() as stack:
+        sent = uploads.read_uploads(File(stack.enter_context((tmp_path / name).open("rb")), name) for name in files)
+        tracemalloc.start()
+        stack.callback(tracemalloc.stop)
+        event = intake.create_draft(sent, None)
+        peak_bytes = tracemalloc.get_traced_memory()[1]
+
+    monkeypatch.setattr(apart, "APART_FROM_BYTES", 10**9)
+    assert peak_bytes < 5 * 10**6
+    assert kept(event) == files
+    assert event.survey == take_survey(files, event.hashes()).dump()
+    assert len(event.survey["recordings"]) == 2

@@ -1,7 +1,6 @@
 from pathlib import PurePosixPath
 from uuid import UUID
 
-from django.core.files.storage import default_storage
 from django.http import FileResponse, Http404
 from drf_spectacular.utils import extend_schema, extend_schema_view
 from rest_framework.decorators import action
@@ -13,7 +12,7 @@ from locator.documents import Event as EventDocument
 from locator.documents import Result
 from webapp.analyses import jobs
 from webapp.analyses.models import Analysis
-from webapp.analyses.originals import storage_name
+from webapp.analyses.originals import open_checked
 from webapp.api.errors import ConflictError
 from webapp.api.lists import AnalysisFilters
 from webapp.api.serializers import StoredAnalysis
@@ -53,7 +52,7 @@ class Analyses(ReadOnlyModelViewSet[Analysis]):
         if not names:
             raise Http404
         return FileResponse(
-            default_storage.open(storage_name(sha256)),
+            open_checked(sha256, names[0]),
             as_attachment=True,
             filename=PurePosixPath(names[0]).name,
             content_type="application/octet-stream",

@@ -16,6 +16,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
+from webapp.addresses import whole_url
 from webapp.api import reference
 
 
@@ -36,7 +37,7 @@ class Schema(APIView):
 @require_safe
 def page(request: HttpRequest) -> HttpResponse:
     context = {"calls": reference.calls(_schema()), "documents": reference.documents(_schema())}
-    return render(request, "api/reference.html", context)
+    return render(request, "api/reference.html", context | {"server": whole_url(request, "/").rstrip("/")})
 
 
 @login_not_required

@@ -15,7 +15,7 @@ from webapp.accounts.models import User
 from webapp.events import intake
 from webapp.events.models import Event
 from webapp.events.storage import StorageError
-from webapp.events.uploads import read_uploads
+from webapp.events.uploads import Uploads, read_uploads
 
 
 @require_POST
@@ -23,7 +23,7 @@ from webapp.events.uploads import read_uploads
 def upload(request: HttpRequest) -> JsonResponse:
     """Start a draft from the files. A line's page names its line, which the evidence page then opens on."""
 
-    def keep(files: dict[str, bytes]) -> dict[str, str]:
+    def keep(files: Uploads) -> dict[str, str]:
         assert isinstance(request.user, User)
         draft = intake.create_draft(files, request.user)
         return {"url": reverse("events:evidence", args=[draft.pk], query=request.GET)}
@@ -36,7 +36,7 @@ def upload(request: HttpRequest) -> JsonResponse:
 def add_files(request: HttpRequest, pk: UUID) -> JsonResponse:
     event = get_object_or_404(Event, pk=pk)
 
-    def keep(files: dict[str, bytes]) -> dict[str, str]:
+    def keep(files: Uploads) -> dict[str, str]:
         added = intake.add_files(event, files)
         note = "" if added else "The event has these very files already. The far end's are different files."
         return {"url": reverse("events:evidence", args=[pk]), "note": note}
@@ -44,7 +44,7 @@ def add_files(request: HttpRequest, pk: UUID) -> JsonResponse:
     return _answer(request, keep)
 
 
-def _answer(request: HttpRequest, keep: Callable[[dict[str, bytes]], dict[str, str]]) -> JsonResponse:
+def _answer(request: HttpRequest, keep: Callable[[Uploads], dict[str, str]]) -> JsonResponse:
     try:
         return JsonResponse(keep(_files_of(request)))
     except InputError as error:
@@ -53,7 +53,7 @@ def _answer(request: HttpRequest, keep: Callable[[dict[str, bytes]], dict[str, s
         return JsonResponse({"detail": str(error)}, status=HTTPStatus.INSUFFICIENT_STORAGE)
 
 
-def _files_of(request: HttpRequest) -> dict[str, bytes]:
+def _files_of(request: HttpRequest) -> Uploads:
     """A path is sent before each file and a count before them all, which shows whether the upload was cut off."""
     uploads, paths = request.FILES.getlist("files"), request.POST.getlist("paths")
     if not uploads or request.POST.get("count", str(len(uploads))) != str(len(uploads)):

@@ -3,12 +3,11 @@
 import json
 import re
 
-from django.core.files.storage import default_storage
 from django.core.serializers.json import DjangoJSONEncoder
 from django.http import FileResponse, Http404, HttpRequest, HttpResponse
 from django.utils.http import content_disposition_header
 
-from webapp.analyses.originals import storage_name
+from webapp.analyses.originals import open_checked
 from webapp.reports import exports
 from webapp.reports.views.access import Access
 
@@ -37,8 +36,8 @@ def original(request: HttpRequest, access: Access, number: int) -> FileResponse:
     files = dict(enumerate(sorted(access.analysis.files.items()), 1))
     try:
         name, sha256 = files[number]
-        file = default_storage.open(storage_name(sha256), "rb")
-    except (KeyError, OSError) as error:
+        file = open_checked(sha256, name)
+    except (KeyError, FileNotFoundError) as error:
         raise Http404("The file is not in the store.") from error
     filename = re.sub(r"[\x00-\x1f\x7f]", "", re.split(r"[/\\]", name)[-1]) or sha256
     return FileResponse(file, as_attachment=True, filename=filename, content_type="application/octet-stream")

@@ -17,7 +17,7 @@ from webapp.reports.forms import LifetimeForm
 from webapp.reports.models import ShareLink, ShareLinkQuerySet
 
 LINKS_A_PAGE = 25
-BULKY = ("analysis__document", "analysis__workings", "analysis__event__evidence", "analysis__event__survey")
+BULKY = ("analysis__evidence", "analysis__workings", "analysis__event__evidence", "analysis__event__survey")
 
 
 @permission_required("reports.view_sharelink", raise_exception=True)
