@@ -12,6 +12,7 @@ from locator.recordings.formats.names import base_name, family, folded, is_clutt
 from locator.recordings.formats.supplement import lacks, supplemented
 from locator.recordings.formats.text import lines_of, number_or_none, parse_number, table_rows
 from locator.recordings.formats.units import electrical_unit
+from locator.recordings.header import Header, LineSettings, RecorderAnswer, Setting
 from locator.recordings.inspection import as_text, inspect
 from locator.recordings.loading import load_event, load_json, load_line
 from locator.recordings.recording import SLOWEST_FRONT_RATE_HZ, Channel, Recording, Sampling
@@ -23,8 +24,12 @@ __all__ = [
     "Archive",
     "Channel",
     "Found",
+    "Header",
+    "LineSettings",
+    "RecorderAnswer",
     "Recording",
     "Sampling",
+    "Setting",
     "as_text",
     "base_name",
     "companions",

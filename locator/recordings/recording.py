@@ -1,12 +1,13 @@
 """A recording as its file states it, whatever the format."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from locator.arrays import Floats
+from locator.recordings.header import Header
 
 Numbers = NDArray[Any]
 
@@ -87,6 +88,7 @@ class Recording:
     device: str = ""
     frequency_hz: float = 0.0
     trigger_s: float | None = None  # from the first sample
+    header: Header = field(default_factory=Header)
     line_channels: tuple[str, ...] = ()  # those that the recorder's own settings connect to the line
     delay_us: float | None = None  # of the secondary wiring, where the recorder's settings state it
     cut_short: bool = False  # the header declares more samples than there are, as while a file is being copied
@@ -99,3 +101,9 @@ class Recording:
     @property
     def rate_hz(self) -> float | None:
         return self.sampling.rate_hz
+
+    def with_header(self, header: Header) -> "Recording":
+        """A header's zone replaces the file's where that is missing or 0, which many writers put whatever the zone."""
+        is_better = header.utc_offset_s is not None and not self.clock.utc_offset_s
+        clock = replace(self.clock, utc_offset_s=header.utc_offset_s) if is_better else self.clock
+        return replace(self, header=header, clock=clock)

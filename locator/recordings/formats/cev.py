@@ -70,7 +70,7 @@ def read(name: str, files: Mapping[str, bytes]) -> Recording:
         cut_short=bool(shortfall := _shortfall(facts, per_cycle, len(rows))),
         warnings=(FILTERED,) * filtered + shortfall,
     )
-    return sel.with_settings(recording, text)
+    return sel.with_settings(recording, text, facts)
 
 
 def _cells(line: str) -> list[str]:

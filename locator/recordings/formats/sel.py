@@ -2,8 +2,10 @@
 
 import math
 import re
+from collections.abc import Mapping
 from dataclasses import replace
 
+from locator.recordings.formats.sel_header import read_header
 from locator.recordings.formats.text import number_or_none
 from locator.recordings.recording import Recording
 
@@ -14,8 +16,13 @@ PRECISE_SOURCES = ("HIRIG", "HPTP")
 IRIG_ERROR_US = 500.0
 
 
-def with_settings(recording: Recording, text: str) -> Recording:
-    """The recording with the line's inputs, the wiring's delay and the clock's state, where they are stated."""
+def with_settings(recording: Recording, text: str, summary: Mapping[str, str] | None = None) -> Recording:
+    """The recording with its header, the line's inputs, the wiring's delay and the clock's state, as far as stated.
+
+    `summary` holds the labelled cells above a compressed report's samples.
+    """
+    listed = text if summary is None else text.partition('"SETTINGS"')[2].partition("\n")[2]
+    recording = recording.with_header(read_header(listed, recording.clock.start_ns, summary))
     names = [channel.name for channel in recording.channels]
     # A channel named IA is the line's current as the relay itself has made it up.
     terminals = "" if "IA" in names else _line_terminals(text)
