@@ -25,7 +25,17 @@ from locator.documents.line import (
     Tolerance,
     Tower,
 )
-from locator.documents.result import Candidate, FaultType, Interval, MeasuredVelocity, MethodRow, Result, Status
+from locator.documents.result import (
+    Candidate,
+    FaultType,
+    Interval,
+    MeasuredVelocity,
+    MethodRow,
+    Result,
+    StationRow,
+    Status,
+)
+from locator.documents.zones import zone_names, zone_of
 
 __all__ = [
     "END_SLACK_KM",
@@ -64,6 +74,7 @@ __all__ = [
     "Settings",
     "ShuntReactor",
     "Station",
+    "StationRow",
     "StationWaves",
     "Status",
     "System",
@@ -74,4 +85,6 @@ __all__ = [
     "Tower",
     "Trace",
     "Workings",
+    "zone_names",
+    "zone_of",
 ]

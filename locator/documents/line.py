@@ -6,10 +6,11 @@ from collections.abc import Sequence
 from itertools import accumulate, pairwise
 from typing import Annotated, Literal, Self, TypeVar
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from locator.documents.base import ANY_CASE, Document
 from locator.documents.learned import Learned
+from locator.documents.zones import checked_zone
 
 LIGHT_KM_PER_MS = 299.792458
 # Stated velocities are often rounded up to 300 km/ms, and a deliberately loose one may lie a little higher.
@@ -56,6 +57,9 @@ class Station(Document):
     at_km: Kilometre
     delay_us: float = Field(0.0, ge=-1e4, le=1e4)
     voltage_transformer: Literal["inductive", "capacitive"] | None = None
+    time_zone: Annotated[str, Field(max_length=60), AfterValidator(checked_zone)] | None = Field(
+        None, description="Like Europe/Madrid or UTC-3. Times are shown in it, and read in it where a file has no zone."
+    )
 
 
 class Tolerance(Document):

@@ -8,6 +8,7 @@ from locator.documents.line import SectionKind
 Status = Literal["located", "ambiguous", "external", "no_fault", "undetermined", "error"]
 FaultType = Literal["AG", "BG", "CG", "AB", "BC", "CA", "ABG", "BCG", "CAG", "ABC", "PG", "NG", "PN", "open"]
 Interval = tuple[float, float]
+Reclose = Literal["held", "failed"]
 
 
 class Candidate(Document):
@@ -41,6 +42,25 @@ class MeasuredVelocity(Document):
     source: str
 
 
+class StationRow(Document):
+    """What happened at one station, and what its recorder made of it. Null is not known.
+
+    Times count from the fault's start. The fault current is the rms of the largest phase's fundamental.
+    """
+
+    name: str
+    fault_current_ka: float | None = None
+    tripped_after_ms: float | None = None  # the protection's trip command, from the status channels
+    cleared_after_ms: float | None = None  # until this end has first interrupted the faulted phases
+    poles_opened: str | None = None  # such as "B" or "ABC", and empty where none opened
+    dead_time_ms: float | None = None
+    reclose: Reclose | None = None
+    recorded_until_ms: float | None = None  # nothing is known of what came later
+    recorder_km: float | None = None  # the recorder's own answer, counted from this station
+    recorder_fault_type: FaultType | None = None
+    recorder_method: str | None = None
+
+
 class Result(Document):
     """`reason` says why the status is not `located` and what would settle it, or what the location rests on."""
 
@@ -55,10 +75,12 @@ class Result(Document):
     cable_probability: float | None = None
     fault_type: FaultType | None = None
     fault_resistance_ohm: float | None = None
-    time: str | None = None
+    time: str | None = None  # in UTC. Where the zone is not known, the recorder's time as if it were UTC
+    local_time: str | None = None  # the same instant with its local offset, or with none where the zone is not known
     candidates: tuple[Candidate, ...] = ()
     methods: tuple[MethodRow, ...] = ()
     measured_velocity: MeasuredVelocity | None = None
+    stations: tuple[StationRow, ...] = ()
     warnings: tuple[str, ...] = ()
 
     def dump(self) -> dict[str, Any]:

@@ -14,11 +14,13 @@ from locator.recordings import formats
 from locator.recordings.formats.dates import NS_PER_S
 from locator.recordings.formats.names import base_name
 from locator.recordings.formats.supplement import supplemented
+from locator.recordings.recorder_log import log_of
 from locator.recordings.recording import Recording
 from locator.recordings.resampling import Grid, on_grid, plan_grid
 from locator.recordings.roles.circuits import SLOWEST_WAVE_RATE_HZ
 from locator.recordings.roles.wiring import Term, wire
 from locator.recordings.station_record import Record
+from locator.recordings.zones import utc_offset_s, with_shared_zones
 
 # No multiplexer or wiring delays a channel by more than a sample or this, whichever is longer.
 LONGEST_SKEW_US = 100.0
@@ -34,7 +36,7 @@ def prepare(event: Event, files: Mapping[str, bytes]) -> tuple[Record, ...]:
             recording = formats.read(files, entry.file, entry.member)
             records.append(prepare_one(index, entry, event.line, recording))
             wiring_us.append(recording.delay_us)
-    return _with_wiring_delays(records, wiring_us)
+    return with_shared_zones(_with_wiring_delays(records, wiring_us))
 
 
 def _with_wiring_delays(records: list[Record], wiring_us: list[float | None]) -> tuple[Record, ...]:
@@ -72,13 +74,16 @@ def _record(index: int, entry: RecordingEntry, line: Line, recording: Recording)
     clock_us, clock_warnings = _clock_us(entry, line, recording)
     trigger_s = None if recording.trigger_s is None else recording.trigger_s - start_s
     station = line.station(entry.station)
+    zone_s = utc_offset_s(recording.clock, station)
     return Record(
         index=index,
         entry=entry,
         station=station,
         signals={role: _sum(each, even) for role, each in terms.items()},
         rate_hz=grid.rate_hz,
-        start_ns=_start_ns(recording, start_s),
+        start_ns=_start_ns(recording, start_s, zone_s),
+        utc_offset_s=zone_s,
+        log=log_of(recording, values.keys(), start_s),
         clock_us=clock_us,
         delay_us=station.delay_us if entry.delay_us is None else entry.delay_us,
         frequency_hz=frequency_hz,
@@ -133,11 +138,11 @@ def _skews_us(terms: Mapping[Role, tuple[Term, ...]], rate_hz: float) -> tuple[d
     return dict.fromkeys(skews_us, 0.0), [f"Its channel skew of {largest_us:g} µs is implausible, and was ignored."]
 
 
-def _start_ns(recording: Recording, start_s: float) -> int | None:
+def _start_ns(recording: Recording, start_s: float, zone_s: int | None) -> int | None:
     clock = recording.clock
     if clock.start_ns is None:
         return None
-    return clock.start_ns - (clock.utc_offset_s or 0) * NS_PER_S + round(start_s * NS_PER_S)
+    return clock.start_ns - (zone_s or 0) * NS_PER_S + round(start_s * NS_PER_S)
 
 
 def _clock_us(entry: RecordingEntry, line: Line, recording: Recording) -> tuple[float | None, list[str]]:

@@ -1,11 +1,12 @@
 """A recording as the methods see it: placed at a station, with its channels turned into roles."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from locator.arrays import Floats
 from locator.documents.event import RecordingEntry, Role
 from locator.documents.line import Station
+from locator.recordings.recorder_log import RecorderLog
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,8 @@ class Record:
     frequency_hz: float  # the line's, else the file's; 0 on DC or where neither says
     trigger_s: float | None  # from the first sample
     warnings: tuple[str, ...] = ()
+    utc_offset_s: int | None = None  # of the recorder's clock; None where nothing states its zone
+    log: RecorderLog = field(default_factory=RecorderLog)
 
     @property
     def samples(self) -> int:

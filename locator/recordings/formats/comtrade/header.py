@@ -16,6 +16,8 @@ LABELLED = re.compile(r"([^\t:=]{1,80}?) *(?:\t| {2}|[:=])[\t ]*(\S.*)")
 LOCATED = re.compile(r"([A-Z]{1,4}), ?([\d.]{1,12}) ?(km|mi)\w{0,3}", re.IGNORECASE)
 # Their header is dated when it is written, some minutes after the record. A zone is a quarter of an hour or more.
 WRITTEN_WITHIN_NS = 14 * 60 * 10**9
+# They also write this revision, which was never published, with a time code of 0 whatever their zone.
+DRAFT_REVISION = "COMTRADE 2011"
 
 
 def with_header(recording: Recording, text: str) -> Recording:
@@ -23,6 +25,8 @@ def with_header(recording: Recording, text: str) -> Recording:
         return sel.with_settings(recording, text)
     if text.lstrip().startswith("<"):
         return recording.with_header(xml_header.read_header(text))
+    if DRAFT_REVISION in recording.format and recording.clock.utc_offset_s == 0:
+        recording = replace(recording, clock=replace(recording.clock, utc_offset_s=None))
     lines = lines_of(text)[: limits.MOST_STATUS_CHANNELS]
     facts = tuple(Setting("", *match.groups()) for line in lines if (match := LABELLED.fullmatch(line[:500])))
     said = {fact.name.lower(): fact.value for fact in reversed(facts)}

@@ -81,7 +81,7 @@ def test_a_compressed_report_gives_its_answer_and_its_settings():
     rows = [(1, 2, ">", "0")] * 4
     data = cev(rows, summary='"EVENT","LOCATION"', summary_values='"AG T",3.25').replace(
         b'"CTR = 120"',
-        b'"\r\nCTR     := 120      PTR     := 600\r\nZ1MAG   := 1.00     Z1ANG   := 90\r\nLL      := 12\r\n"',
+        b'"\r\nCTR := 120  PTR := 600\r\nZ1MAG   := 1.00     Z1ANG   := 90\r\nLL      := 12\r\n"',
     )
     header = read({"r.cev": data}, "r.cev").header
     assert (header.answer_km(header.answers[0]), header.answers[0].fault_type) == (3.25, "AG")
@@ -90,7 +90,7 @@ def test_a_compressed_report_gives_its_answer_and_its_settings():
 
 
 @pytest.mark.parametrize(
-    ("settings", "hours"),
+    ("set_to", "hours"),
     [
         ('"IRIGC",C37.118\n"UTCOFF",12.0', 12),
         ('"IRIGC",C37.118\n"UTCOFF",12.0\n"BEG_DST","2,L,1,9"\n"END_DST","3,1,1,4"', 13),
@@ -99,8 +99,8 @@ def test_a_compressed_report_gives_its_answer_and_its_settings():
         ('"IRIGC",NONE\n"UTCOFF",-8.0', None),
     ],
 )
-def test_a_relay_that_is_given_utc_knows_its_zone(settings, hours):
-    assert sel(settings).clock.utc_offset_s == (hours and hours * 3600)
+def test_a_relay_that_is_given_utc_knows_its_zone(set_to, hours):
+    assert sel(set_to).clock.utc_offset_s == (hours and hours * 3600)
 
 
 def test_a_reason_header_gives_the_faulted_circuit_and_corrects_a_zone_left_at_zero():
