@@ -7,6 +7,7 @@ import io
 import json
 import re
 
+import numpy as np
 import requests
 
 from tests.support.deployment import fetch
@@ -42,7 +43,10 @@ class Visitor:
             return hashlib.sha256(response.content).hexdigest()
         if "/figures/" in path:
             axes = ("x",) if DRAWN_ALONG_THE_LINE.search(path) else ("x", "x0", "dx", "y", "r", "theta")
-            return sorted({_digest([series.get(axis) for axis in axes]) for series in response.json()["data"]})
+            drawn = [[_numbers(series.get(axis)) for axis in axes] for series in response.json()["data"]]
+            if "/lattice/" in path:  # rays that set out at one instant come in any order
+                drawn = [sorted(zip(x, y, strict=True), key=str) for x, _, _, y, _, _ in drawn]
+            return sorted({hashlib.sha256(json.dumps(series).encode()).hexdigest()[:16] for series in drawn})
         if path.endswith(".csv"):
             return list(csv.DictReader(io.StringIO(response.content.decode("utf-8-sig"))))
         if path.endswith(".kml"):
@@ -79,14 +83,10 @@ class Visitor:
                     yield from (figure + zoom for zoom in ZOOMS)
 
 
-def _digest(values):
-    return hashlib.sha256(json.dumps(_numbers(values)).encode()).hexdigest()[:16]
-
-
 def _numbers(value):
     """Packed samples count to the bit. Numbers worked out for the figure count to six digits, and -0 is 0."""
     if isinstance(value, dict):
-        return base64.b64decode(value["bdata"]).hex()
+        return [each.hex() for each in np.frombuffer(base64.b64decode(value["bdata"]), value["dtype"]).tolist()]
     if isinstance(value, list):
         return [_numbers(each) for each in value]
     return f"{value:z.6g}" if isinstance(value, int | float) else value
