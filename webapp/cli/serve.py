@@ -10,7 +10,7 @@ from contextlib import suppress
 
 from django.conf import settings
 from django.core.management import call_command
-from django.db import connection
+from django.db import OperationalError, connection
 
 from locator.documents import InputError
 from webapp import __version__
@@ -70,10 +70,12 @@ def _demo_link() -> ShareLink | None:
     """Fill an empty store with the demo events, and share the first."""
     try:
         demos = load_demos()
-    except StorageError as error:
-        if is_disk_full(error.__cause__):
+    except (StorageError, OperationalError) as error:
+        if is_disk_full(error) or is_disk_full(error.__cause__):
             print("The disk is full, so the demo events are left out.")
             return None
+        if isinstance(error, OperationalError):
+            raise
         raise InputError(
             f"No file can be stored ({error.__cause__}). Check the disk, FAULTLINE_HOME and FAULTLINE_STORAGE."
         ) from error
