@@ -3,10 +3,11 @@
 from dataclasses import dataclass
 
 from lines import units
-from lines.editing.entries import Entries, entries_of
+from lines.editing.entries import Entries, Row, entries_of
 from lines.editing.forms import SYSTEMS
 from lines.number_format import figure
-from locator.documents import Line, Section
+from lines.places import legs
+from locator.documents import Branch, Line, Section
 from locator.network import STATED_VELOCITY_PERCENT, Route
 
 
@@ -20,6 +21,7 @@ class SectionRow:
     velocity_km_per_ms: float
     travel_us: float
     typed: dict[str, str]
+    branch: str = ""
 
     @property
     def constants(self) -> list[tuple[str, float | None, str]]:
@@ -39,20 +41,19 @@ class Overview:
 
     @classmethod
     def of(cls, line: Line, typed: Entries | None = None) -> "Overview":
-        route = Route.of(line)
         entries = entries_of(line, typed) if typed else None
-        rows = [
-            SectionRow(
-                line.section_name(index),
-                section,
-                float(route.joints_km[index]),
-                float(route.velocities_km_per_ms[index]),
-                float(route.joints_us[index + 1] - route.joints_us[index]),
-                _in_other_units(entries, index) if entries else {},
-            )
-            for index, section in enumerate(line.sections)
-        ]
-        return cls(line, route.travel_us, rows)
+        rows = _rows(line, len(line.sections), entries, "sections")
+        for index, branch in enumerate(line.branches):
+            rows += _rows(line.via(branch.name), len(branch.sections), entries, f"sections.{index}", branch.name)
+        return cls(line, Route.of(line).travel_us, rows)
+
+    @property
+    def legs(self) -> list[tuple[str | None, float, Line | Branch]]:
+        return legs(self.line)
+
+    @property
+    def branches_km(self) -> float:
+        return sum(branch.length_km for branch in self.line.branches)
 
     @property
     def rating(self) -> str:
@@ -61,9 +62,10 @@ class Overview:
 
     @property
     def construction(self) -> str:
-        kinds = {section.kind for section in self.line.sections}
+        kinds = {row.section.kind for row in self.sections}
         kind = "Mixed" if len(kinds) > 1 else kinds.pop().capitalize()
-        return kind if len(self.sections) == 1 else f"{kind}, {len(self.sections)} sections"
+        sections = kind if len(self.sections) == 1 else f"{kind}, {len(self.sections)} sections"
+        return f"{sections}, {2 + len(self.line.branches)} ends" if self.line.branches else sections
 
     @property
     def velocity_percent(self) -> float:
@@ -80,8 +82,24 @@ class Overview:
         return any((line.shunt_reactors, line.series_capacitors, line.taps, line.parallel_circuits))
 
 
-def _in_other_units(entries: Entries, index: int) -> dict[str, str]:
-    row = entries["sections"][index]
+def _rows(way: Line, count: int, entries: Entries | None, part: str, branch: str = "") -> list[SectionRow]:
+    """The last `count` sections of a way from the first end."""
+    route = Route.of(way)
+    return [
+        SectionRow(
+            way.section_name(index),
+            way.sections[index],
+            float(route.joints_km[index]),
+            float(route.velocities_km_per_ms[index]),
+            float(route.joints_us[index + 1] - route.joints_us[index]),
+            _in_other_units(entries, entries[part][own]) if entries else {},
+            branch,
+        )
+        for own, index in enumerate(range(len(way.sections) - count, len(way.sections)))
+    ]
+
+
+def _in_other_units(entries: Entries, row: Row) -> dict[str, str]:
     chosen = units.Units.of(row)
     stored_as = units.captions(units.Units())
     typed = {}

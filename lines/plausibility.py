@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from lines.number_format import figure, kilometres
 from lines.typical import construction_of
-from locator.documents import END_SLACK_KM, LIGHT_KM_PER_MS, Line, Section, SectionKind, Tower
+from locator.documents import END_SLACK_KM, LIGHT_KM_PER_MS, Branch, Line, Section, SectionKind, Tower
 
 GRID_FREQUENCIES_HZ = (16.7, 25.0, 50.0, 60.0)
 HIGHEST_KV = 1200.0
@@ -53,7 +53,10 @@ UNIT_OF_ENDING = {
 
 @dataclass(frozen=True)
 class Doubt:
-    """`field` is the document's name for the value, in item `index` of the list `part` (or in the line itself)."""
+    """`field` is the document's name for the value, in item `index` of the list `part` (or in the line itself).
+
+    The lists of the line's first branch are "sections.0" and "stations.0".
+    """
 
     part: str
     index: int
@@ -67,14 +70,25 @@ class Doubt:
 
 def doubts(line: Line) -> list[Doubt]:
     found = [Doubt("line", 0, field, subject, message) for field, subject, message in _of_rating(line)]
-    for index, section in enumerate(line.sections):
+    found += _of_leg(line, line, "", "")
+    for index, branch in enumerate(line.branches):
+        found += _of_leg(line, branch, f".{index}", f"{branch.name}: ")
+        if not branch.stations:
+            unseen = "It has no station, so a fault on it cannot be told from one at its tee."
+            found.append(Doubt("branches", index, "name", branch.name, unseen))
+    return found
+
+
+def _of_leg(line: Line, leg: Line | Branch, suffix: str, whose: str) -> Iterator[Doubt]:
+    for index, section in enumerate(leg.sections):
         for field, message in (*_out_of_range(section, line), *_inconsistent(section, line)):
             quantity = field.split("_")[0]
-            subject = f"Section {line.section_name(index)}, {quantity.upper() if len(quantity) == 2 else quantity}"
-            found.append(Doubt("sections", index, field, subject, message))
-    for index, message in _of_stations(line):
-        found.append(Doubt("stations", index, "at_km", f"Station {line.stations[index].name}", message))
-    return found + [Doubt("towers", 0, "at_km", "Towers", message) for message in _of_towers(line)]
+            name = section.name or f"S{index + 1}"
+            subject = f"{whose}Section {name}, {quantity.upper() if len(quantity) == 2 else quantity}"
+            yield Doubt(f"sections{suffix}", index, field, subject, message)
+    for index, message in _of_stations(leg):
+        yield Doubt(f"stations{suffix}", index, "at_km", f"Station {leg.stations[index].name}", message)
+    yield from (Doubt("towers", 0, "at_km", f"{whose}Towers", message) for message in _of_towers(leg))
 
 
 def unit_of(field: str) -> str:
@@ -125,19 +139,20 @@ def _inconsistent(section: Section, line: Line) -> Iterator[tuple[str, str]]:
         )
 
 
-def _of_stations(line: Line) -> Iterator[tuple[int, str]]:
+def _of_stations(line: Line | Branch) -> Iterator[tuple[int, str]]:
     order = sorted(range(len(line.stations)), key=lambda index: line.stations[index].at_km)
     for earlier, later in pairwise(order):
         if line.stations[later].at_km == line.stations[earlier].at_km:
             yield later, f"It stands at the same place as {line.stations[earlier].name}."
-    if len(order) > 1:
-        first_km, last_km = line.stations[order[0]].at_km, line.stations[order[-1]].at_km
+    is_branch = isinstance(line, Branch)
+    if len(order) > 1 or (order and is_branch):
+        first_km, last_km = 0 if is_branch else line.stations[order[0]].at_km, line.stations[order[-1]].at_km
         for index, beyond_km in ((order[0], first_km), (order[-1], line.length_km - last_km)):
             if beyond_km > END_SLACK_KM:
                 yield index, f"{kilometres(beyond_km)} of line lie beyond it, where faults are seen from one side only."
 
 
-def _of_towers(line: Line) -> Iterator[str]:
+def _of_towers(line: Line | Branch) -> Iterator[str]:
     farthest_km = max((tower.at_km for tower in line.towers), default=0)
     if len(line.towers) >= 5 and farthest_km < LEAST_TOWER_SHARE * line.length_km:
         yield (

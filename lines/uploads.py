@@ -7,7 +7,7 @@ from django.core.files.uploadedfile import UploadedFile
 
 from lines.models import Line
 from lines.tables.towers import read_towers
-from locator.documents import InputError
+from locator.documents import Branch, InputError
 from locator.documents import Line as LineDocument
 from locator.recordings import decode, load_line, wide_encoding
 
@@ -43,7 +43,7 @@ class TowersForm(forms.Form):
     )
     revision = forms.IntegerField(widget=forms.HiddenInput)
 
-    def __init__(self, line: LineDocument, *args: Any, **kwargs: Any) -> None:
+    def __init__(self, line: LineDocument | Branch, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.line, self.table = line, ""
         self.encoding_guessed = False
@@ -73,7 +73,7 @@ class TowersForm(forms.Form):
         self.add_error(
             None,
             f"{current.changed_by or 'Someone else'} changed this line after you opened the page, so nothing is saved "
-            f"yet. It now lists {len(current.parsed().towers)} towers and joints. Send the form again to replace them.",
+            f"yet. It now lists {len(self.line.towers)} towers and joints. Send the form again to replace them.",
         )
 
     def _file_text(self, upload: "UploadedFile[bytes]") -> str:

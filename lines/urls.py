@@ -11,6 +11,7 @@ urlpatterns = [
     path("paste/", editing.paste, name="paste"),
     path("<int:pk>/", browsing.detail, name="detail"),
     path("<int:pk>/edit/", editing.edit, name="edit"),
+    path("<int:pk>/reverse/", editing.turn_round, name="reverse"),
     path("<int:pk>/duplicate/", editing.duplicate, name="duplicate"),
     path("<int:pk>/delete/", browsing.delete, name="delete"),
     path("<int:pk>/export/", transfer.export_line, name="export"),

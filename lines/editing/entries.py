@@ -6,9 +6,10 @@ from contextlib import suppress
 from itertools import accumulate
 
 from lines import units
-from lines.editing.forms import NOUNS, PLACED_FORMS, station_places
+from lines.editing.forms import NOUNS, PLACED_FORMS, BranchForm, kind_of, station_places
+from lines.editing.part_form import PartForm
 from lines.number_format import figure
-from locator.documents import Document, Line, Section, Station
+from locator.documents import Branch, Document, Line, Section, Station
 from locator.recordings import parse_number
 
 Row = dict[str, str]
@@ -37,14 +38,13 @@ def entries_of(line: Line, typed: Entries) -> Entries:
     entries: Entries = {
         "line": [_texts(rating | {"frequency_hz": line.frequency_hz, "voltage_kv": line.voltage_kv})],
         "tolerance": [tolerance],
-        "sections": [_section(each, _row(typed, "sections", index), scale) for index, each in enumerate(line.sections)],
+        "branches": [_placed(each, BranchForm, scale) for each in line.branches],
     }
     for part, form in PLACED_FORMS.items():
-        entries[part] = [_placed(each, form.distances, scale) for each in getattr(line, part)]
-    for row, station in zip(entries["stations"], line.stations, strict=True):
-        row["place"] = _place(station, line)
-        if row["place"] != "distance":
-            del row["at_km"]
+        entries[part] = [_placed(each, form, scale) for each in getattr(line, part)]
+    entries |= _leg(line, "", typed, scale)
+    for index, branch in enumerate(line.branches):
+        entries |= _leg(branch, f".{index}", typed, scale)
     return {
         part: [_as_typed(row, _row(typed, part, index)) for index, row in enumerate(rows)]
         for part, rows in entries.items()
@@ -56,7 +56,7 @@ def as_posted(entries: Entries) -> dict[str, str]:
     posted: dict[str, str] = {}
     for part, rows in entries.items():
         for index, row in enumerate(rows):
-            prefix = f"{part}-{index}-" if part in NOUNS else "" if part == "line" else f"{part}-"
+            prefix = f"{part}-{index}-" if kind_of(part) in NOUNS else "" if part == "line" else f"{part}-"
             posted |= {prefix + name: text for name, text in row.items()}
     return posted
 
@@ -75,7 +75,8 @@ def _row(entries: Entries, part: str, index: int) -> Row:
 
 
 def _texts(values: Mapping[str, object]) -> Row:
-    stated = {name: value for name, value in values.items() if value not in (None, "")}
+    stated = {name: "on" if value is True else value for name, value in values.items() if value not in (None, "")}
+    stated = {name: value for name, value in stated.items() if value is not False}
     return {name: figure(value, None) if isinstance(value, float) else str(value) for name, value in stated.items()}
 
 
@@ -96,11 +97,23 @@ def _section(section: Section, typed: Row, scale: units.Scale) -> Row:
     return _texts({"name": section.name, "kind": section.kind, **choices, **base, **numbers})
 
 
-def _placed(part: Document, distances: Sequence[str], scale: units.Scale) -> Row:
-    return _texts(part.dump() | {name: scale.typed(getattr(part, name)) for name in distances})
+def _leg(leg: Line | Branch, suffix: str, typed: Entries, scale: units.Scale) -> Entries:
+    """The sections and stations of the main route or of a branch."""
+    sections = [_section(each, _row(typed, f"sections{suffix}", k), scale) for k, each in enumerate(leg.sections)]
+    stations = [_placed(each, PLACED_FORMS["stations"], scale) | {"place": _place(each, leg)} for each in leg.stations]
+    for row in stations:
+        if row["place"] != "distance":
+            del row["at_km"]
+    return {f"sections{suffix}": sections, f"stations{suffix}": stations}
 
 
-def _place(station: Station, line: Line) -> str:
+def _placed(part: Document, form: type[PartForm], scale: units.Scale) -> Row:
+    values = part.model_dump(mode="json", exclude_unset=True, include=set(form.base_fields))
+    values |= {name: scale.typed(values[name]) for name in form.distances}
+    return _texts(values | {name: scale.km(values.get(name)) for name in form.per_length})
+
+
+def _place(station: Station, line: Line | Branch) -> str:
     joints_km = accumulate((section.length_km for section in line.sections), initial=0.0)
     for place, km in zip(station_places(len(line.sections)), joints_km, strict=False):
         if math.isclose(station.at_km, km, rel_tol=SAME_NUMBER):

@@ -15,6 +15,8 @@ from locator.network import STATED_VELOCITY_PERCENT, USUAL_VELOCITY_KM_PER_MS, U
 
 SYSTEMS = {"ac3": "Three-phase AC", "dc": "DC", "ac1": "Dead cable under test"}
 USUAL_TOLERANCE = documents.Tolerance()
+# Stands in for the rest of a line while one part is judged.
+ANY_ROUTE: dict[str, Any] = {"sections": [{"kind": "cable", "length_km": 1}], "stations": [{"name": "A", "at_km": 0}]}
 
 
 class LineForm(PartForm):
@@ -29,8 +31,7 @@ class LineForm(PartForm):
         values = {name: value for name, value in self.given.items() if name != "length_unit"}
         if self.finished and "name" not in values:
             self.refuse("name", "Give the line a name.")
-        any_route = {"sections": [{"kind": "cable", "length_km": 1}], "stations": [{"name": "A", "at_km": 0}]}
-        self.build(documents.Line, values | any_route)
+        self.build(documents.Line, values | ANY_ROUTE)
         return {name: value for name, value in values.items() if name not in self.errors}
 
 
@@ -46,7 +47,7 @@ class ToleranceForm(PartForm):
 
     def tolerance(self) -> documents.Tolerance:
         values = dict(self.given)
-        if values.pop("unsynchronised"):
+        if values.pop("unsynchronised", False):
             values["clock_us"] = None
         return self.build(documents.Tolerance, values) or USUAL_TOLERANCE
 
@@ -137,6 +138,7 @@ class PlacedForm(PartForm):
     """Something that stands along the line. Its fields have the document's names."""
 
     part: ClassVar[type[Document]]
+    whose = "the line's"
 
     def placed(self, joints_km: Sequence[float] | None) -> Document | None:
         """`joints_km` includes both ends, and is None while a section's length is wanting."""
@@ -146,7 +148,7 @@ class PlacedForm(PartForm):
         if joints_km:
             for name in values.keys() & self.distances:
                 if values[name] > joints_km[-1] + documents.END_SLACK_KM:
-                    self.refuse(name, f"This lies beyond the line's end, at {kilometres(joints_km[-1])}.")
+                    self.refuse(name, f"This lies beyond {self.whose} end, at {kilometres(joints_km[-1])}.")
         part = self.build(self.part, values)
         return None if self.errors.keys() & self.distances else part
 
@@ -163,8 +165,9 @@ class StationForm(PlacedForm):
         "Voltage transformer", [("", "Not stated"), ("inductive", "Inductive"), ("capacitive", "Capacitive")]
     )
 
-    def offer_places(self, section_count: int) -> None:
-        self.places = station_places(section_count)
+    def offer_places(self, section_count: int, *, on_branch: bool) -> None:
+        self.places = station_places(section_count) | ({"start": "At the tee"} if on_branch else {})
+        self.whose = "the branch's" if on_branch else self.whose
         # The page's script adds the other joints. Listing them all here would take the square of their number.
         offered = ("start", self["place"].value(), "end", "distance")
         self.fields["place"].widget.choices = [each for each in self.places.items() if each[0] in offered]
@@ -224,10 +227,49 @@ class TapForm(PlacedForm):
 class ParallelCircuitForm(PlacedForm):
     part = documents.ParallelCircuit
     distances = ("from_km", "to_km")
+    per_length = ("r0m_ohm_per_km", "x0m_ohm_per_km")
 
     name = name_field()
     from_km = number("From")
     to_km = number("To")
+    r0m_ohm_per_km = number("Mutual R0", "Not known")
+    x0m_ohm_per_km = number("Mutual X0", "Not known")
+    same_buses = forms.BooleanField(label="A twin between the same two buses", required=False)
+
+    def fits(self, circuit: Document | None, sections: Sequence[documents.Section]) -> bool:
+        """Whether the mutual impedance is below that of the sections beside it. If not, its field says so."""
+        try:
+            documents.Line.parse(ANY_ROUTE | {"sections": sections, "parallel_circuits": [circuit] if circuit else []})
+        except documents.InputError as error:
+            for name in self.per_length:
+                if reason := str(error).partition(f".{name}: the ")[2].partition(";")[0]:
+                    self.refuse(name, f"The {reason}. Check the unit.")
+            return False
+        return True
+
+
+class BranchForm(PartForm):
+    """A branch's name and tee. Its sections and stations are `lists` of their own."""
+
+    distances = ("from_km",)
+    lists: Sequence[object] = ()
+
+    name = name_field("Branch name")
+    from_km = number("Tee, from the first end")
+
+    @property
+    def key(self) -> str:
+        return str(self.prefix).partition("-")[2]
+
+    def branch(
+        self, route_km: Sequence[float] | None, sections: Sequence[documents.Section], stations: Sequence[Document]
+    ) -> documents.Branch | None:
+        """`route_km` are the main route's joints and ends, and None while a length is wanting."""
+        if route_km and "from_km" in self.given and not 0 < self.given["from_km"] < route_km[-1]:
+            self.refuse("from_km", f"The tee must lie between the main route's ends, 0 and {kilometres(route_km[-1])}.")
+        lists = {"sections": sections or ANY_ROUTE["sections"]} | ({"stations": stations} if stations else {})
+        branch = self.build(documents.Branch, self.given | lists)
+        return branch if sections and not self.errors else None
 
 
 PLACED_FORMS: dict[str, type[PlacedForm]] = {
@@ -245,4 +287,11 @@ NOUNS = {
     "series_capacitors": "series capacitor",
     "taps": "tap",
     "parallel_circuits": "parallel circuit",
+    "branches": "branch",
 }
+BRANCH_LISTS = ("sections", "stations")
+
+
+def kind_of(part: str) -> str:
+    """A branch's list "sections.2" holds "sections"."""
+    return part.partition(".")[0]

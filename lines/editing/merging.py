@@ -6,7 +6,7 @@ from typing import Any
 
 from lines.editing.editor import MOST_ROWS, Editor
 from lines.editing.entries import SAME_NUMBER, Entries, Row, as_posted, same_text
-from lines.editing.forms import NOUNS, station_places
+from lines.editing.forms import NOUNS, kind_of, station_places
 from lines.editing.part_form import PartForm
 from locator.documents import Document, Line
 
@@ -31,6 +31,9 @@ def merge(base: Entries, theirs: Entries, mine: Entries) -> tuple[Entries, list[
     forms = Editor(as_posted(theirs), finished=False).rows
     merged: Entries = {}
     changes: list[Change] = []
+    if len({tuple(row.get("name") for row in each["branches"]) for each in (base, theirs, mine)}) > 1:
+        merged = _merge_branches(base, theirs, mine, changes)
+        mine = {part: rows for part, rows in mine.items() if not _of_branches(part)}
     for part, my_rows in mine.items():
         versions = (base[part], theirs[part], my_rows)
         if _same_rows(base[part], theirs[part]):
@@ -38,14 +41,46 @@ def merge(base: Entries, theirs: Entries, mine: Entries) -> tuple[Entries, list[
         elif _line_up(*versions):
             merged[part] = []
             for number, (form, *rows) in enumerate(zip(forms[part], *versions, strict=True), start=1):
-                merged[part].append(_merge_row(_subject(part, rows[1].get("name", number)), form, rows, changes))
+                subject = _whose(part, theirs) + _subject(kind_of(part), rows[1].get("name", number))
+                merged[part].append(_merge_row(subject, form, rows, changes))
         else:
             # Rows were added, removed or moved, so matching them by position could put a value in the wrong one.
             clash = not _same_rows(my_rows, base[part]) and not _same_rows(my_rows, theirs[part])
             merged[part] = my_rows if clash else theirs[part]
             before, now, own = (_summary(rows) for rows in versions)
-            changes.append(Change(f"{NOUNS[part].capitalize()}s", before, now, own if clash else None))
+            changes.append(
+                Change(
+                    _whose(part, theirs) + kind_of(part).replace("_", " ").capitalize(),
+                    before,
+                    now,
+                    own if clash else None,
+                )
+            )
     return merged, changes
+
+
+def _merge_branches(base: Entries, theirs: Entries, mine: Entries, changes: list[Change]) -> Entries:
+    """Branches were added, removed or renamed, so one person's are kept whole."""
+    before, now, own = ({p: rows for p, rows in each.items() if _of_branches(p)} for each in (base, theirs, mine))
+
+    def same(one: Entries, other: Entries) -> bool:
+        return one.keys() == other.keys() and all(_same_rows(one[part], other[part]) for part in one)
+
+    if same(before, now):
+        return own
+    clash = not same(own, before) and not same(own, now)
+    told = ["; ".join(_summary(rows) for rows in each.values()) for each in (before, now, own)]
+    changes.append(Change("Branches", told[0], told[1], told[2] if clash else None))
+    return own if clash else now
+
+
+def _of_branches(part: str) -> bool:
+    return part == "branches" or "." in part
+
+
+def _whose(part: str, entries: Entries) -> str:
+    index = part.partition(".")[2]
+    return f"{entries['branches'][int(index)]['name']}: " if index else ""
 
 
 def _subject(part: str, name: object) -> str:

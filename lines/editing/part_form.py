@@ -56,6 +56,8 @@ class PartForm(forms.Form):
     sources: ClassVar[Mapping[str, str]] = {}
     # Fields that take a distance in the line's unit of length.
     distances: ClassVar[tuple[str, ...]] = ()
+    # Fields that take ohms for each such unit.
+    per_length: ClassVar[tuple[str, ...]] = ()
 
     def __init__(self, data: Mapping[str, str], prefix: str | None, scale: Scale, *, finished: bool) -> None:
         super().__init__(data, prefix=prefix)
@@ -66,12 +68,18 @@ class PartForm(forms.Form):
             field.widget.attrs["aria-describedby"] = f"id_{self.add_prefix(name)}_notes"
         for name in self.distances:
             self[name].label = f"{self[name].label} ({scale.length_unit})"
+        for name in self.per_length:
+            self[name].label = f"{self[name].label} (Ω/{scale.length_unit})"
 
     @cached_property
     def given(self) -> dict[str, Any]:
         """The fields that are filled in and readable, with distances in kilometres."""
         self.is_valid()
         values = {name: value for name, value in self.cleaned_data.items() if value not in (None, "")}
+        values = {name: value for name, value in values.items() if value is not False}
+        for name in values.keys() & self.per_length if self.scale.length_unit != "km" else ():
+            values[name] = self.scale.typed(values[name])
+            self.notes[name] = f"= {figure(values[name], 4)} Ω/km"
         for name in values.keys() & self.distances:
             values[name] = self.scale.km(values[name])
             # "1,234" is a little over 1 km, which someone who groups thousands should see.

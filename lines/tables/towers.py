@@ -9,7 +9,7 @@ from lines.number_format import figure, kilometres
 from lines.tables.columns import Column, Table, cells_by_name, in_order, length_unit, read_table, split_unit, words
 from lines.tables.formulas import as_typed, defused
 from lines.units import Scale
-from locator.documents import END_SLACK_KM, InputError, Line, Tower
+from locator.documents import END_SLACK_KM, Branch, InputError, Line, Tower
 from locator.recordings import number_or_none
 
 MOST_TOWERS = 20_000
@@ -47,7 +47,7 @@ def read_towers(text: str, unit: str, length_km: float) -> tuple[Tower, ...]:
     return tuple(sorted(towers, key=lambda tower: tower.at_km))
 
 
-def towers_csv(line: Line) -> str:
+def towers_csv(line: Line | Branch) -> str:
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(["name", "distance_km", "latitude", "longitude"])

@@ -11,6 +11,7 @@ from django.views.decorators.http import require_GET, require_http_methods
 
 from lines.models import Line, delete_line
 from lines.overview import Overview
+from lines.places import legs
 from lines.plausibility import doubts
 from locator.documents import InputError
 
@@ -38,12 +39,13 @@ def list_lines(request: HttpRequest) -> HttpResponse:
 def detail(request: HttpRequest, pk: int) -> HttpResponse:
     line = get_object_or_404(Line, pk=pk)
     document = line.parsed()
+    towers = [(branch, tower) for branch, _, leg in legs(document) for tower in leg.towers]
     context = {
         "line": line,
         "document": document,
         "overview": Overview.of(document, line.typed),
         "doubts": doubts(document),
-        "page": Paginator(document.towers, TOWERS_PER_PAGE).get_page(request.GET.get("page")),
+        "page": Paginator(towers, TOWERS_PER_PAGE).get_page(request.GET.get("page")),
         "revisions": line.revisions.defer("document")[:REVISIONS_SHOWN],
     }
     return render(request, "lines/detail.html", context)

@@ -15,6 +15,8 @@ from lines.editing.entries import Entries, as_posted, entries_of, first_entries
 from lines.editing.merging import Change, as_stored, merge
 from lines.models import Line, StaleRevisionError, update_line
 from lines.overview import Overview
+from lines.places import legs
+from lines.reversing import from_other_end
 from lines.tables.pasting import pasted_sections, pasted_stations
 from lines.typical import CONSTRUCTIONS
 from lines.views.creating import create_and_go_on, next_url
@@ -45,7 +47,7 @@ def duplicate(request: HttpRequest, pk: int) -> HttpResponse:
         entries = entries_of(stored, original.typed)
         entries["line"][0]["name"] = stored.name[: 200 - len(COPY_SUFFIX)] + COPY_SUFFIX
         return _page(request, _showing(entries), original=original)
-    editor = Editor(request.POST.dict(), stored.towers, finished=True)
+    editor = Editor(request.POST.dict(), stored.towers, stored.branches, finished=True)
     if editor.document is None:
         return _page(request, editor, original=original)
     return create_and_go_on(request, as_stored(editor.document, stored), editor.entries)
@@ -57,10 +59,9 @@ def edit(request: HttpRequest, pk: int) -> HttpResponse:
     line = get_object_or_404(Line, pk=pk)
     if request.method == "GET":
         return _page(request, _showing(entries_of(line.parsed(), line.typed)), line=line, revision=line.revision)
-    posted = request.POST.get("revision", "")
-    revision = int(posted) if posted.isdecimal() and len(posted) < 10 else 0
+    revision = _revision(request)
     opened = line.at_revision(revision) or line.parsed()
-    editor = Editor(request.POST.dict(), opened.towers, finished=True)
+    editor = Editor(request.POST.dict(), opened.towers, opened.branches, finished=True)
     if editor.document is None:
         return _page(request, editor, line=line, revision=revision)
     document = as_stored(editor.document, opened)
@@ -72,6 +73,21 @@ def edit(request: HttpRequest, pk: int) -> HttpResponse:
         return _conflict(request, error.current, opened, document, editor.entries)
     messages.success(request, f"{document.name} is saved.")
     return redirect(next_url(request) or line.get_absolute_url())
+
+
+@require_POST
+@permission_required("lines.change_line", raise_exception=True)
+def turn_round(request: HttpRequest, pk: int) -> HttpResponse:
+    """Count the line from its other end. The revision keeps a second click from turning it back."""
+    line = get_object_or_404(Line, pk=pk)
+    typed = line.typed | {"sections": line.typed["sections"][::-1]} if "sections" in line.typed else None
+    try:
+        by = request.user.get_username()
+        update_line(line, from_other_end(line.parsed()), revision=_revision(request), by=by, typed=typed)
+        messages.success(request, "The line now counts from its other end. Towers and findings stay where they were.")
+    except StaleRevisionError:
+        messages.warning(request, "The line has changed since you opened its page. Check which way it counts now.")
+    return redirect(line)
 
 
 @require_POST
@@ -104,6 +120,11 @@ def paste(request: HttpRequest) -> HttpResponse:
     return JsonResponse({"rows": pasted.rows, "ignored": pasted.ignored})
 
 
+def _revision(request: HttpRequest) -> int:
+    posted = request.POST.get("revision", "")
+    return int(posted) if posted.isdecimal() and len(posted) < 10 else 0
+
+
 def _showing(entries: Entries) -> Editor:
     return Editor(as_posted(entries), finished=False)
 
@@ -114,10 +135,9 @@ def _conflict(
     """The form again, with both people's changes in it, for the second to check and save."""
     theirs = line.parsed()
     merged, changes = merge(*(entries_of(document, typed) for document in (opened, theirs, mine)))
-    if opened.towers != theirs.towers:
-        changes.append(
-            Change("Towers and joints", f"{len(opened.towers)} listed", f"{len(theirs.towers)} listed", None)
-        )
+    before, now = ([tower for _, _, leg in legs(each) for tower in leg.towers] for each in (opened, theirs))
+    if before != now:
+        changes.append(Change("Towers and joints", f"{len(before)} listed", f"{len(now)} listed", None))
     return _page(request, _showing(merged), line=line, revision=line.revision, changes=changes)
 
 

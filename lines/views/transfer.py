@@ -12,9 +12,11 @@ from django.views.decorators.http import require_GET, require_http_methods
 
 from lines.models import Line, StaleRevisionError, update_line
 from lines.number_format import kilometres
+from lines.places import legs
 from lines.tables.towers import towers_csv
 from lines.uploads import LineFileForm, TowersForm
 from lines.views.creating import create_and_go_on, next_url
+from locator.documents import Branch
 from locator.documents import Line as LineDocument
 
 
@@ -44,15 +46,18 @@ def export_line(request: HttpRequest, pk: int) -> HttpResponse:
 def import_towers(request: HttpRequest, pk: int) -> HttpResponse:
     line = get_object_or_404(Line, pk=pk)
     document = line.parsed()
+    leg = _leg(request, document)
     if request.method == "GET":
-        form = TowersForm(document, initial={"revision": line.revision})
+        form = TowersForm(leg, initial={"revision": line.revision})
     else:
-        form = TowersForm(document, request.POST, request.FILES)
+        form = TowersForm(leg, request.POST, request.FILES)
     if form.is_valid():
         towers = form.cleaned_data["towers"]
-        changed = LineDocument.parse(document.dump() | {"towers": towers})
+        stated = document.dump()
+        (stated["branches"][document.branches.index(leg)] if isinstance(leg, Branch) else stated)["towers"] = towers
+        changed = LineDocument.parse(stated)
         try:
-            if changed.towers != document.towers:
+            if changed != document:
                 update_line(line, changed, revision=form.cleaned_data["revision"], by=request.user.get_username())
         except StaleRevisionError as error:
             form.offer_again(error.current)
@@ -64,15 +69,26 @@ def import_towers(request: HttpRequest, pk: int) -> HttpResponse:
                 remedy = "If that is wrong, save the file as “CSV UTF-8” and import it again."
                 messages.warning(request, f"The file's encoding had to be guessed, and a name reads “{name}”. {remedy}")
             return redirect(line)
-    return render(request, "lines/towers.html", {"form": form, "line": line, "document": document})
+    branch = leg.name if isinstance(leg, Branch) else ""
+    return render(request, "lines/towers.html", {"form": form, "line": line, "document": leg, "branch": branch})
 
 
 @require_GET
 @permission_required("lines.view_line", raise_exception=True)
 def export_towers(request: HttpRequest, pk: int) -> HttpResponse:
     line = get_object_or_404(Line, pk=pk)
+    leg = _leg(request, line.parsed())
+    name = f"{line.name}, {leg.name}" if isinstance(leg, Branch) else line.name
     # The byte-order mark tells Excel that the names are in UTF-8.
-    return _download("\ufeff" + towers_csv(line.parsed()), "text/csv", f"{line.name} towers.csv")
+    return _download("\ufeff" + towers_csv(leg), "text/csv", f"{name} towers.csv")
+
+
+def _leg(request: HttpRequest, line: LineDocument) -> LineDocument | Branch:
+    """The branch that the address names, or else the main route."""
+    for name, _, leg in legs(line):
+        if name == (request.GET.get("branch") or None):
+            return leg
+    raise Http404("The line has no such branch.")
 
 
 def _download(text: str, content_type: str, name: str) -> HttpResponse:

@@ -18,7 +18,7 @@ const actions = {
   },
   remove({ list, row }) {
     removeRow(list, row);
-    list.querySelector('[data-action="add"]').focus();
+    list.querySelector(':scope > .actions > [data-action="add"]').focus();
   },
   // The neighbour moves, so that the pressed button keeps the focus.
   up: ({ row }) => row.after(row.previousElementSibling),

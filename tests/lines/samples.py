@@ -37,7 +37,7 @@ EVERYTHING = HARBOUR | {
     "shunt_reactors": [{"at_km": 47.5, "mvar": 60, "neutral_ohm": 400}],
     "series_capacitors": [{"at_km": 10}],
     "taps": [{"name": "", "at_km": 20}],
-    "parallel_circuits": [{"name": "No. 2", "from_km": 0, "to_km": 30}],
+    "parallel_circuits": [{"name": "No. 2", "from_km": 0, "to_km": 30, "same_buses": True, "x0m_ohm_per_km": 0.6}],
 }
 MILL = {
     "name": "Mill branch",
