@@ -96,6 +96,10 @@ class Edit:
         return place if not anchors and is_on(self.after, place) else None
 
     @cached_property
+    def undone(self) -> "Edit":
+        return Edit(self.after, self.before)
+
+    @cached_property
     def _shared(self) -> dict[str, list[tuple[Place, Place]]]:
         old, new = _landmarks(self.before), _landmarks(self.after)
         shared: dict[str, list[tuple[Place, Place]]] = {"station": [], "section": [], "tower": []}

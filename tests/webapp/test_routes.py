@@ -48,7 +48,7 @@ ACCESS = {
     **routes("lines:list lines:detail lines:export lines:towers-csv", GET=VIEWER),
     **routes("lines:create lines:import lines:edit lines:duplicate", GET=ENGINEER, POST=ENGINEER),
     **routes("lines:delete lines:towers", GET=ENGINEER, POST=ENGINEER),
-    **routes("lines:preview lines:paste", POST=ENGINEER),
+    **routes("lines:preview lines:paste lines:reverse", POST=ENGINEER),
     #
     **routes("events:home events:detail", GET=VIEWER),
     **routes("events:typed events:simulate events:evidence events:delete", GET=ENGINEER, POST=ENGINEER),

@@ -40,7 +40,7 @@ def record(event: Event, finding: Mapping[str, Any], **remarks: str) -> None:
 
     A new distance is on the main route unless a branch comes with it.
     """
-    if event.line_id is None or event.simulated:
+    if event.line_id is None or event.is_what_if:
         raise InputError("Only a real event on a line can have a crew's finding.")
     # An edit of the line waits, and then carries this finding too.
     line = Line.objects.select_for_update(no_key=True).get(pk=event.line_id)

@@ -10,6 +10,8 @@ from django.utils import timezone
 from lines.places import Place
 
 LONGEST_FILE_NAME = 500
+# The events that make a line's history and teach it. What-if studies do neither.
+REAL = models.Q(simulated=False) | models.Q(simulated_past=True)
 
 
 class StoredFile(models.Model):
@@ -78,6 +80,10 @@ class Event(models.Model):
     @property
     def is_draft(self) -> bool:
         return self.line_id is None
+
+    @property
+    def is_what_if(self) -> bool:
+        return self.simulated and not self.simulated_past
 
     @property
     def found(self) -> Place | None:

@@ -4,6 +4,8 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
+from lines.places import Place
+from locator.documents import Line
 from tests.webapp.events.samples import event_at, new_line
 from webapp.analyses.models import Analysis
 from webapp.events import history, intake
@@ -88,7 +90,7 @@ def test_the_history_holds_real_faults_at_their_best_known_places_with_their_err
     event_at(line, 30.3, status="ambiguous")
     event_at(new_line("Other"), 30.3)
     faults = history.past_faults(line)
-    assert [fault.km for fault in faults] == [70.0, 30.5, 30.2]
+    assert [fault.place.km for fault in faults] == [70.0, 30.5, 30.2]
     accuracy = history.accuracy(faults)
     assert (accuracy.count, accuracy.covered) == (2, 1)
     assert (accuracy.median_km, accuracy.worst_km, accuracy.bias_km) == pytest.approx((0.6, 1.0, 0.4))
@@ -97,8 +99,9 @@ def test_the_history_holds_real_faults_at_their_best_known_places_with_their_err
 
 
 def test_repeat_spots_are_finer_on_a_short_cable():
-    places_km = [1.0, 1.05, 1.5, 3.0, 3.02, 3.09]
-    assert history.repeat_spots(places_km, 5) == [history.Spot(3.0, 3.09, 3), history.Spot(1.0, 1.05, 2)]
+    places = [Place(km) for km in (1.0, 1.05, 1.5, 3.0, 3.02, 3.09)]
+    cable = Line.parse({"sections": [{"kind": "cable", "length_km": 5}], "stations": [{"name": "A", "at_km": 0}]})
+    assert history.repeat_spots(places, cable) == [history.Spot(3.0, 3.09, 3), history.Spot(1.0, 1.05, 2)]
 
 
 def test_a_finding_does_not_follow_an_event_to_another_line():

@@ -6,6 +6,7 @@ from django import forms
 
 from lines.number_format import figure, kilometres
 from lines.numbers import DecimalField
+from lines.places import Place, stations_in_order
 from locator.documents import FaultType, Line, System
 from locator.simulation import Fault, Recorder
 from webapp.events.forms.fields import KILOMETRES, MeasureField
@@ -21,6 +22,7 @@ INSTRUMENTS = [("reflectometer", "A reflectometer"), ("test_set", "An AC test se
 
 
 class SimulationForm(forms.Form):
+    on = forms.ChoiceField()
     km = MeasureField(KILOMETRES, required=True, min_value=0)
     type = forms.ChoiceField()
     ohms = DecimalField(label="Resistance (Ω)", initial=10.0, min_value=0, max_value=1e6)
@@ -48,7 +50,14 @@ class SimulationForm(forms.Form):
     def __init__(self, *args: Any, line: Line, **options: Any) -> None:
         super().__init__(*args, **options)
         self.line = line
-        names = [station.name for station in sorted(line.stations, key=lambda station: station.at_km)]
+        names = stations_in_order(line)
+        places = [("", "The main route" if line.branches else "This line")]
+        places += [(f"branch:{branch.name}", f"{branch.name}, through its tee") for branch in line.branches]
+        for number, circuit in enumerate(line.parallel_circuits if line.system == "ac3" else ()):
+            places.append((f"circuit:{number}", f"The parallel circuit {circuit.name or number + 1}"))
+        self.fields["on"] = forms.ChoiceField(label="Fault on", choices=places, required=False)
+        if len(places) == 1 or line.system == "ac1":
+            del self.fields["on"]
         self.fields["km"].label = f"Distance from {end_names(line)[0]} (km)"
         self.fields["km"].initial = float(f"{line.length_km / 3:.3g}")
         self.fields["type"] = forms.ChoiceField(choices=[(each, FAULT_TYPES[each]) for each in TYPES[line.system]])
@@ -66,9 +75,17 @@ class SimulationForm(forms.Form):
 
     def clean_km(self) -> float:
         km: float = self.cleaned_data["km"]
-        if km > self.line.length_km:
+        if name := self._on("branch"):
+            tee_km, end_km = self.line.branch(name).from_km, self.line.via(name).length_km
+            if not tee_km <= km <= end_km:
+                raise forms.ValidationError(f"{name} runs from {kilometres(tee_km)} to {kilometres(end_km)}.")
+        elif km > self.line.length_km:
             raise forms.ValidationError(f"The line is only {kilometres(self.line.length_km)} long.")
         return km
+
+    def _on(self, kind: str) -> str | None:
+        chosen, _, which = self.cleaned_data.get("on", "").partition(":")
+        return which if chosen == kind else None
 
     def clean(self) -> None:
         rates = [name for name in ("wave_khz", "relay_khz") if name in self.fields]
@@ -76,20 +93,22 @@ class SimulationForm(forms.Form):
             self.add_error("wave_khz", "Give the rate of at least one kind of recorder.")
 
     def fault_fields(self) -> list[forms.BoundField]:
-        return [field for field in self if field.name in ("km", "type", "ohms", "angle_deg")]
+        return [field for field in self if field.name in ("on", "km", "type", "ohms", "angle_deg")]
 
     def recorder_fields(self) -> list[forms.BoundField]:
         return [field for field in self if field not in self.fault_fields()]
 
     def fault(self) -> Fault:
         given = self.cleaned_data
-        return Fault(**{name: given[name] for name in ("km", "type", "ohms", "angle_deg") if name in given})
+        stated = {name: given[name] for name in ("km", "type", "ohms", "angle_deg") if name in given}
+        circuit = self._on("circuit")
+        return Fault(**stated, branch=self._on("branch"), circuit=int(circuit) if circuit else None)
 
     def recorders(self) -> list[Recorder]:
         given = self.cleaned_data
         if self.line.system == "ac1":
             return [Recorder()] if given["instrument"] == "reflectometer" else []
-        last = max(given["stations"], key=lambda name: self.line.station(name).at_km)
+        last = max(given["stations"], key=stations_in_order(self.line).index)
         kinds: list[tuple[Any, Any]] = [(given["wave_khz"], given["quantities"]), (given.get("relay_khz"), "VI")]
         return [
             Recorder(
@@ -106,4 +125,5 @@ class SimulationForm(forms.Form):
 
     def title(self) -> str:
         fault = self.fault()
-        return f"{fault.type} fault at {kilometres(fault.km)} through {figure(fault.ohms)} Ω"
+        place = Place(fault.km, fault.branch if fault.circuit is None else "the parallel circuit")
+        return f"{fault.type} fault at {place} through {figure(fault.ohms)} Ω"[:200]

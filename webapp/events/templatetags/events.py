@@ -10,6 +10,7 @@ from django.urls import reverse
 from lines.diagram import Mark
 from lines.models import Line
 from lines.number_format import figure, kilometres
+from lines.places import Place
 from webapp.analyses.models import Analysis
 from webapp.events import history, uploads, velocity
 from webapp.wording import end_names
@@ -53,8 +54,8 @@ def line_history(context: Context, line: Line) -> dict[str, Any]:
         "first_end": end_names(document)[0],
         "count": len(faults),
         "faults": faults[:MOST_FAULTS_LISTED],
-        "marks": [_mark(fault) for fault in faults[:MOST_FAULTS_DRAWN] if fault.km <= document.length_km],
-        "spots": history.repeat_spots([fault.km for fault in faults], document.length_km),
+        "marks": [_mark(fault, fault.place) for fault in faults[:MOST_FAULTS_DRAWN] if fault.place],
+        "spots": history.repeat_spots([fault.place for fault in faults if fault.place], document),
         "accuracy": history.accuracy(faults),
     }
 
@@ -88,10 +89,11 @@ def rate(rate_hz: float) -> str:
     return f"{figure(rate_hz / (factor or 1), 4)} {unit}"
 
 
-def _mark(fault: history.PastFault) -> Mark:
+def _mark(fault: history.PastFault, place: Place) -> Mark:
     return Mark(
-        fault.km,
-        label=f"{kilometres(fault.km)}: {fault.row.event}",
-        kind="past" if fault.found_km is None else "found",
+        place.km,
+        branch=place.branch,
+        label=f"{place}: {fault.row.event}",
+        kind="past" if fault.found is None else "found",
         url=reverse("reports:detail", args=[fault.row.report_id]),
     )

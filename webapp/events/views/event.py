@@ -14,10 +14,10 @@ from django.views.decorators.http import require_http_methods, require_POST, req
 from lines.velocity import save_velocity
 from locator.documents import InputError
 from webapp.analyses.models import Analysis, State
-from webapp.events import changes, intake
+from webapp.events import changes, findings, intake
 from webapp.events.forms.finding import FindingForm
 from webapp.events.listing import Verdict
-from webapp.events.models import Event
+from webapp.events.models import REAL, Event
 
 
 @require_safe
@@ -32,11 +32,15 @@ def detail(request: HttpRequest, pk: UUID) -> HttpResponse:
 @require_POST
 @permission_required("events.change_event", raise_exception=True)
 def finding(request: HttpRequest, pk: UUID) -> HttpResponse:
-    event = get_object_or_404(Event, pk=pk, line__isnull=False, simulated=False)
+    event = get_object_or_404(Event, REAL, pk=pk, line__isnull=False)
     form = _finding_form(event, request.POST)
     if not form.is_valid():
         return render(request, "events/detail.html", _detail_context(event) | {"finding": form})
-    Event.objects.filter(pk=pk).update(**{field: form.cleaned_data[field] for field in ("found_km", "cause", "notes")})
+    try:
+        findings.record(event, form.finding(), cause=form.cleaned_data["cause"], notes=form.cleaned_data["notes"])
+    except InputError as error:  # the line was edited in this very moment
+        messages.error(request, str(error))
+        return redirect(event)
     messages.success(request, "The crew's finding is saved, and shows in the line's history.")
     return redirect(event)
 
@@ -98,5 +102,6 @@ def _detail_context(event: Event) -> dict[str, Any]:
 
 def _finding_form(event: Event, data: Any = None) -> FindingForm:
     assert event.line
-    initial = {"found_km": event.found_km, "cause": event.cause, "notes": event.notes}
+    initial = {field: getattr(event, field) for field in ("found_km", "found_within_km", "cause", "notes")}
+    initial["end"] = f"first:{event.found_branch}" if event.found_branch else "first"
     return FindingForm(data, initial=initial, line=event.line.parsed())

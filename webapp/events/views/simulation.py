@@ -1,5 +1,7 @@
 """A simulated fault on a user's own line."""
 
+from typing import Any
+
 from django.contrib.auth.decorators import permission_required
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
@@ -34,5 +36,8 @@ def _submit(request: HttpRequest, line: Line, form: SimulationForm) -> HttpRespo
     assert isinstance(request.user, User)
     document, files = simulate(form.line, form.fault(), form.recorders())
     evidence = intake.without_line(document.dump())
-    marks = {"simulated": True, "simulated_km": form.fault().km}
+    fault = form.fault()
+    marks: dict[str, Any] = {"simulated": True}
+    if fault.circuit is None:
+        marks |= {"simulated_km": fault.km, "simulated_branch": fault.branch or ""}
     return redirect(intake.submit_afresh(line, evidence, files, request.user, title=form.title(), **marks))
