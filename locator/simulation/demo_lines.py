@@ -1,10 +1,10 @@
-"""The lines of the demonstration. All but the first take their lengths from the methods' published examples."""
+"""The lines of the demonstration. Those for one method each take their lengths from the methods' published examples."""
 
 from itertools import accumulate
 
 import numpy as np
 
-from locator.documents.line import Line, Section, SectionKind, Station, Tolerance, Tower
+from locator.documents.line import Branch, Line, ParallelCircuit, Section, SectionKind, Station, Tolerance, Tower
 
 KM_PER_DEGREE = 111.195
 SPAN_KM = 0.4
@@ -23,15 +23,17 @@ def _stations(names: list[str], sections: tuple[Section, ...]) -> tuple[Station,
     return tuple(Station(name=name, at_km=round(km, 6)) for name, km in zip(names, places, strict=True))
 
 
-def _towers(length_km: float) -> tuple[Tower, ...]:
-    """A made-up route that winds north-east across open country."""
+def _towers(
+    length_km: float, start: tuple[float, float] = (39.1, -3.2), heading_deg: float = 55, mark: str = ""
+) -> tuple[Tower, ...]:
+    """A made-up route that winds across open country."""
     places = np.linspace(0, length_km, round(length_km / SPAN_KM) + 1)
-    bearings = np.radians(55 + 30 * np.sin(np.floor(places[1:] / 7.5) * 1.1))
-    latitudes = 39.1 + np.cumsum([0, *np.diff(places) * np.cos(bearings)]) / KM_PER_DEGREE
+    bearings = np.radians(heading_deg + 30 * np.sin(np.floor(places[1:] / 7.5) * 1.1))
+    latitudes = start[0] + np.cumsum([0, *np.diff(places) * np.cos(bearings)]) / KM_PER_DEGREE
     eastings = np.diff(places) * np.sin(bearings) / np.cos(np.radians(latitudes[1:]))
-    longitudes = -3.2 + np.cumsum([0, *eastings]) / KM_PER_DEGREE
+    longitudes = start[1] + np.cumsum([0, *eastings]) / KM_PER_DEGREE
     return tuple(
-        Tower(name=str(number), at_km=round(km, 3), latitude=round(north, 5), longitude=round(east, 5))
+        Tower(name=f"{mark}{number}", at_km=round(km, 3), latitude=round(north, 5), longitude=round(east, 5))
         for number, (km, north, east) in enumerate(zip(places, latitudes, longitudes, strict=True), 1)
     )
 
@@ -45,6 +47,34 @@ def overhead_line() -> Line:
         sections=sections,
         stations=_stations(["North", "Port"], sections),
         towers=_towers(118.4),
+    )
+
+
+def teed_line() -> Line:
+    """A double circuit as far as the tee."""
+    data = (0.071, 0.39, 9.4, 0.29, 1.21, 5.9)
+    route = (_section("Moor", "overhead", 26.4, 295.5, *data), _section("Dale", "overhead", 37.2, 295.5, *data))
+    spur = (_section("Spur", "overhead", 18.8, 295.5, 0.119, 0.41, 8.9, 0.34, 1.29, 5.4),)
+    towers = _towers(63.6, (40.2, -4.6), 95)
+    tee = min(towers, key=lambda tower: abs(tower.at_km - 26.4))
+    branch = Branch(
+        name="Mill branch",
+        from_km=26.4,
+        sections=spur,
+        stations=(Station(name="Mill", at_km=18.8),),
+        towers=_towers(18.8, (tee.latitude or 0, tee.longitude or 0), 170, "M")[1:],
+    )
+    return Line(
+        name="Weir–Ford–Mill 132 kV (demo)",
+        frequency_hz=50,
+        voltage_kv=132,
+        sections=route,
+        stations=(Station(name="Weir", at_km=0), Station(name="Ford", at_km=63.6)),
+        towers=towers,
+        branches=(branch,),
+        parallel_circuits=(
+            ParallelCircuit(name="Weir–Quarry", from_km=0, to_km=26.4, r0m_ohm_per_km=0.21, x0m_ohm_per_km=0.68),
+        ),
     )
 
 

@@ -37,6 +37,11 @@ def _overhead(fault: Fault) -> Simulation:
     return simulate(demo_lines.overhead_line(), fault, [waves, relay], seed=1)
 
 
+def _teed(fault: Fault) -> Simulation:
+    relay = replace(RELAY, ratio_error_percent=0.15, angle_error_deg=0.1)
+    return simulate(demo_lines.teed_line(), fault, [Recorder(quantities="I", rate_hz=2e6, noise=5e-4), relay], seed=8)
+
+
 def _strait(fault: Fault) -> Simulation:
     return simulate(demo_lines.strait(), fault, [Recorder(rate_hz=1e7, before_ms=0.2, after_ms=1.2)], seed=2)
 
@@ -116,5 +121,12 @@ DEMOS = (
         "pulse_echo",
         Fault(km=3.14, type="AG", ohms=120),
         _pulse_echo,
+    ),
+    Demo(
+        "Simulated: three ends, a fault on the branch",
+        "A teed line that shares its first towers with another circuit. Weir also records that circuit's residual.",
+        "two_ended_wave",
+        Fault(km=37.75, type="CG", ohms=8, branch="Mill branch"),
+        _teed,
     ),
 )

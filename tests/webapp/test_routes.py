@@ -62,7 +62,8 @@ ACCESS = {
     #
     **routes("api:reference api:schema", GET=VIEWER),
     **routes("api:line-list api:upload-list api:event-list api:share-link-list", GET=VIEWER, POST=ENGINEER),
-    **routes("api:line-detail api:event-detail", GET=VIEWER, PUT=ENGINEER, DELETE=ENGINEER),
+    **routes("api:line-detail", GET=VIEWER, PUT=ENGINEER, DELETE=ENGINEER),
+    **routes("api:event-detail", GET=VIEWER, PUT=ENGINEER, PATCH=ENGINEER, DELETE=ENGINEER),
     **routes("api:upload-detail api:share-link-detail", GET=VIEWER, DELETE=ENGINEER),
     **routes("api:analysis-list api:analysis-detail api:analysis-result api:analysis-document", GET=VIEWER),
     **routes("api:analysis-file", GET=VIEWER),

@@ -3,13 +3,21 @@
 from typing import Annotated, Any
 from uuid import UUID
 
-from pydantic import AwareDatetime, Field, create_model
+from pydantic import AfterValidator, AwareDatetime, Field, create_model
 
 from locator.documents import Document, Event, Line
+from webapp.events.models import Cause
 
 LARGEST_ID = 2**53 - 1  # the largest whole number that every JSON reader keeps exact
 
 Id = Annotated[int, Field(ge=1, le=LARGEST_ID)]
+CAUSES = ("", *Cause.values)
+
+
+def _known_cause(cause: str) -> str:
+    if cause not in CAUSES:
+        raise ValueError(f"use one of {', '.join(Cause.values)}, or an empty text")
+    return cause
 
 
 class Request(Document):
@@ -17,6 +25,16 @@ class Request(Document):
 
     title: str | None = Field(None, max_length=200, description="Shown in lists.")
     upload: UUID | None = Field(None, description="An upload that holds the files. It becomes the event.")
+
+
+class Finding(Document):
+    """What the crew found. A field that is left out stays as it is."""
+
+    found_km: float | None = Field(None, description="From the line's first end, through any tee. Null removes it.")
+    found_branch: str | None = Field(None, description="Without it, a new `found_km` is on the main route.")
+    found_within_km: float | None = Field(None, description="The finding's 95 % bound. Null: 0.3 km.")
+    cause: Annotated[str, Field(json_schema_extra={"enum": [*CAUSES]}), AfterValidator(_known_cause)] = ""
+    notes: str = Field("", max_length=2000)
 
 
 class Revision(Document):

@@ -12,6 +12,7 @@ from locator.documents import Line as LineDocument
 from webapp.addresses import whole_url
 from webapp.analyses.models import Analysis
 from webapp.api.documents import EventOnStoredLine, UploadContents
+from webapp.events import findings
 from webapp.events.file_summary import survey_of
 from webapp.events.models import Cause, Event, EventFile
 from webapp.reports.models import ShareLink
@@ -77,13 +78,14 @@ class StoredEvent(serializers.ModelSerializer[Event]):
     analysis = serializers.SerializerMethodField()
     files = File(many=True)
     document = serializers.SerializerMethodField()
+    found_branch = serializers.SerializerMethodField()
     cause = serializers.CharField(help_text=f"Empty, or one of {', '.join(Cause.values)}.")
 
     class Meta:
         model = Event
         fields = read_only_fields = (
             *("id", "title", "line", "analysis", "files", "document"),
-            *("simulated", "found_km", "cause", "notes", "created_at"),
+            *("simulated", "found_km", "found_branch", "found_within_km", "cause", "notes", "created_at"),
         )
 
     @extend_schema_field(StoredAnalysis)
@@ -92,9 +94,12 @@ class StoredEvent(serializers.ModelSerializer[Event]):
             raise Analysis.DoesNotExist  # the event was deleted between the two queries
         return StoredAnalysis(event.latest[0], context=self.context).data
 
+    def get_found_branch(self, event: Event) -> str | None:
+        return event.found_branch or None
+
     @holding(EventOnStoredLine)
     def get_document(self, event: Event) -> dict[str, Any]:
-        return {**event.evidence, "line": event.line_id}
+        return {**event.evidence, **findings.stated(event), "line": event.line_id}
 
 
 class Upload(serializers.ModelSerializer[Event]):

@@ -24,6 +24,7 @@ def load_demos() -> list[Analysis]:
             if document.line not in lines:
                 lines[document.line] = create_line(document.line)
             marks = {"simulated": True, "simulated_km": demo.fault.km, "notes": demo.description}
+            marks["simulated_branch"] = demo.fault.branch or ""
             evidence = intake.without_line(document.dump())
             # The pages label a simulated event themselves.
             title = capfirst(demo.title.removeprefix("Simulated: "))

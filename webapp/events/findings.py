@@ -54,7 +54,19 @@ def record(event: Event, finding: Mapping[str, Any], **remarks: str) -> None:
         changes |= NOT_FOUND | ({} if document.found_km is None else {f: getattr(document, f) for f in given})
     Event.objects.filter(pk=event.pk).update(**changes)
     event.refresh_from_db()
-    past_changed.send(Event, line_id=line.pk)
+    announce(event)
+
+
+def announce(event: Event) -> None:
+    if event.line_id and not event.is_what_if:
+        past_changed.send(Event, line_id=event.line_id)
+
+
+def leave_line(event: Event) -> None:
+    """A place along one line means nothing on another. The caller saves the event."""
+    announce(event)
+    for field, value in (NOT_FOUND | {"simulated_past": False}).items():
+        setattr(event, field, value)
 
 
 def follow_edit(line: Line, **_: Any) -> None:

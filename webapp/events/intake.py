@@ -19,7 +19,7 @@ from webapp.accounts.models import User
 from webapp.analyses import jobs, traces
 from webapp.analyses.models import Analysis
 from webapp.analyses.originals import size_of
-from webapp.events import proposals, recorders, uploads
+from webapp.events import findings, proposals, recorders, uploads
 from webapp.events.file_summary import take_survey
 from webapp.events.models import Event, EventFile
 from webapp.events.storage import digests, release, storing
@@ -60,6 +60,7 @@ def create_event(
 
     `marks` are further fields of a new event, such as `simulated`.
     """
+    evidence, finding = findings.split(evidence)
     hashes = digests(files)
     fingerprint = _fingerprint(line.pk, evidence, hashes)
     if files and "recordings" not in evidence and not Event.objects.filter(fingerprint=fingerprint).exists():
@@ -72,9 +73,11 @@ def create_event(
             fingerprint=fingerprint, defaults={"title": title, "created_by": user, **marks}
         )
         if not created:
+            if finding and event.line_id == line.pk:
+                findings.record(event, finding)
             return Submission(event, event.analyses.latest("number"), created=False)
         _attach(event, hashes)
-        return Submission(event, _submit(event, line, evidence), created=True)
+        return Submission(event, _submit(event, line, {**evidence, **finding}), created=True)
 
 
 def submit_afresh(
@@ -159,6 +162,7 @@ def delete_event(event: Event) -> None:
     with transaction.atomic():
         for locked in Event.objects.select_for_update().filter(pk=event.pk):
             hashes = list(locked.hashes().values())
+            findings.announce(locked)
             locked.delete()
             transaction.on_commit(partial(release, hashes))
 
@@ -178,6 +182,7 @@ def without_line(document: Mapping[str, Any]) -> dict[str, Any]:
 
 def _submit(event: Event, line: Line, evidence: Evidence) -> Analysis:
     """Validate, save and queue. The caller holds the event's row."""
+    evidence, finding = findings.split(evidence)
     document = EventDocument.parse({**evidence, "line": line.document})
     hashes = event.hashes()
     for entry in document.recordings:
@@ -185,10 +190,13 @@ def _submit(event: Event, line: Line, evidence: Evidence) -> Analysis:
             held = ", ".join(list(hashes)[:10]) or "none"
             raise InputError(f"The event names the file {entry.file!r}, which was not uploaded. Its files are: {held}.")
     if event.line_id not in (None, line.pk):
-        event.found_km = None  # a distance along another line
+        findings.leave_line(event)
     recorders.relearn(event, line, document.recordings)
     event.line, event.evidence = line, without_line(document.dump())
     event.save()
+    if finding:
+        findings.record(event, finding)
+    findings.announce(event)
     latest = event.analyses.order_by("number").last()
     if latest and _repeats(latest, document, hashes):
         jobs.retry(latest)

@@ -10,7 +10,7 @@ def test_each_demo_is_labelled_and_located_and_shows_its_method(demo):
     analysis = locator.locate(event, files)
     result = analysis.result
     assert demo.title.startswith("Simulated")
-    assert (result.status, result.fault_type) == ("located", demo.fault.type)
+    assert (result.status, result.fault_type, result.branch) == ("located", demo.fault.type, demo.fault.branch)
     assert result.interval_km[0] <= demo.fault.km <= result.interval_km[1]
     row = next(row for row in result.methods if row.name == demo.method)
     assert row.distance_km == pytest.approx(demo.fault.km, abs=0.002 * event.line.length_km)

@@ -1,6 +1,7 @@
 from uuid import UUID
 
 from django.db.models import Prefetch
+from django.http import QueryDict
 from django.utils import timezone
 from drf_spectacular.utils import extend_schema, extend_schema_view
 from rest_framework.mixins import DestroyModelMixin
@@ -12,12 +13,12 @@ from locator.documents import InputError
 from webapp.analyses.models import Analysis
 from webapp.api import submissions
 from webapp.api.authentication import caller
-from webapp.api.documents import EventRequest
+from webapp.api.documents import EventRequest, Finding
 from webapp.api.lists import Created, EventFilters
 from webapp.api.reading import DocumentParser, FormParser, form_fields, form_files
 from webapp.api.schema import EVENT_EXAMPLE, EVENT_FORM, UPLOAD_FORM, made_or_found
 from webapp.api.serializers import StoredEvent, Upload
-from webapp.events import intake
+from webapp.events import findings, intake
 from webapp.events.models import Event
 
 EVENT_BODIES = {"multipart/form-data": EVENT_FORM, "application/json": EventRequest}
@@ -78,6 +79,16 @@ class Events(DestroyModelMixin, ReadOnlyModelViewSet[Event]):
         if change.upload not in (None, event.pk):
             raise InputError("An upload becomes an event of its own. To add files to this one, send them as 'files'.")
         return self._respond(submissions.revise(event, change, caller(request)), 200)
+
+    @extend_schema(summary="Record what the crew found", request={"application/json": Finding})
+    def partial_update(self, request: Request, pk: UUID) -> Response:
+        """The finding goes into the line's history and teaches the line. It starts no analysis."""
+        event = self.get_object()
+        if isinstance(request.data, QueryDict) and request.data:
+            raise InputError("Send the finding as application/json.")
+        remarks, finding = findings.split(Finding.parse(dict(request.data)).dump())
+        findings.record(event, finding, **remarks)
+        return self._respond(event, 200)
 
     def perform_destroy(self, instance: Event) -> None:
         intake.delete_event(instance)

@@ -17,7 +17,7 @@ from lines.models import Line, stored_line
 from locator.documents import InputError
 from webapp.accounts.models import User
 from webapp.analyses.models import Analysis
-from webapp.events import intake, recorders, upload_warnings
+from webapp.events import findings, intake, recorders, upload_warnings
 from webapp.events.document_proposals import Stated, stated_in
 from webapp.events.file_summary import NO_FILES, Survey, Surveyed, survey_of
 from webapp.events.forms.evidence import EvidenceForms
@@ -77,7 +77,9 @@ def _page(request: HttpRequest, event: Event | None, imported: Line | None = Non
         forms = EvidenceForms(context, survey, evidence, analysed, request.POST, shown)
         if forms.is_valid() and head.is_valid():
             try:
-                return redirect(_submit(request, event, line, forms.evidence(), head.cleaned_data["title"]))
+                # An uploaded event document's finding counts along its own line.
+                finding = findings.split(stated.evidence)[1] if line in stated_lines or not stated.lines else {}
+                return redirect(_submit(request, event, line, forms.evidence() | finding, head.cleaned_data["title"]))
             except (InputError, StorageError) as error:
                 forms.errors.append(str(error))
     page: dict[str, Any] = {
