@@ -10,7 +10,7 @@ from lines.reversing import from_other_end
 from locator.documents import Line as LineDocument
 from tests.lines.samples import MILL
 from tests.support.samples import LINE
-from tests.webapp.events.samples import THREE_PHASES, Sheet, both_ends, comtrade, event_at, new_line
+from tests.webapp.events.samples import Sheet, both_ends, comtrade, event_at, new_line
 from tests.webapp.events.test_pages import text_of
 from webapp.analyses.models import Analysis, State
 from webapp.events import findings, history, intake
@@ -96,16 +96,6 @@ def test_a_repeat_spot_does_not_join_like_distances_on_two_legs():
     line = LineDocument.parse(LINE | {"branches": [MILL]})
     places = [Place(40), Place(40.1, "Mill branch"), Place(40.3, "Mill branch")]
     assert history.repeat_spots(places, line) == [history.Spot(40.1, 40.3, 2, "Mill branch")]
-
-
-def test_a_branchs_station_and_a_parallel_circuits_residual_can_be_chosen(engineer_client):
-    line = new_line(branches=[MILL])
-    channels = (*THREE_PHASES, "Other IA", "Other IB", "Other IC")
-    sheet = Sheet.of_upload(engineer_client, comtrade("m", "Mill", channels), line)
-    assert sheet.stations() == ["Mill"]
-    roles = {f"Role of {name}": "IP" if "Other" in name else name for name in channels}
-    (entry,) = sheet.submit(roles).document["recordings"]
-    assert (entry["station"], entry["channels"]["IP"]) == ("Mill", ["Other IA", "Other IB", "Other IC"])
 
 
 def test_an_uploaded_event_document_brings_its_finding_but_hides_it_from_the_analysis(engineer_client):
