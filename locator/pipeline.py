@@ -19,6 +19,7 @@ from locator.recordings.preparation import prepare
 from locator.recordings.station_record import Record
 from locator.verdict.conclusion import draw_verdict
 from locator.verdict.report_clock import timeline
+from locator.verdict.story import with_story
 
 
 def locate(
@@ -55,7 +56,7 @@ def analyse(event: Event, records: tuple[Record, ...], tell: Callable[[str], Non
     laid_out = timeline(evidence, best_km, result.candidates[0].branch if result.candidates else result.branch)
     works = tuple(MethodWork(name=name, title=titles[name], exhibits=each.exhibits) for name, each in answers.items())
     workings = Workings(panels=laid_out.panels, waves=laid_out.waves, methods=works)
-    return Analysis(result.model_copy(update={"time": laid_out.time}), workings, laid_out.traces)
+    return Analysis(with_story(result, event, records, laid_out.panels), workings, laid_out.traces)
 
 
 def _refuse_copies(records: Sequence[Record]) -> None:

@@ -74,7 +74,7 @@ def _record(index: int, entry: RecordingEntry, line: Line, recording: Recording)
     clock_us, clock_warnings = _clock_us(entry, line, recording)
     trigger_s = None if recording.trigger_s is None else recording.trigger_s - start_s
     station = line.station(entry.station)
-    zone_s = utc_offset_s(recording.clock, station)
+    zone_s = utc_offset_s(recording.clock, line, station)
     return Record(
         index=index,
         entry=entry,

@@ -7,6 +7,7 @@ from typing import Literal
 
 import numpy as np
 
+from locator.recordings.formats.cev import FILTERED
 from locator.recordings.header import Header, RecorderAnswer
 from locator.recordings.recording import Recording
 
@@ -44,6 +45,7 @@ class RecorderLog:
     answers: tuple[RecorderAnswer, ...] = ()  # those of the header that are about the line's own circuit
     commands: tuple[Command, ...] = ()  # in order of time
     end_s: float = 0.0  # of the status channels
+    filter_cycles: float = 0.0  # over which the recorder's filter smears each change
 
 
 def log_of(recording: Recording, used: Collection[str], start_s: float) -> RecorderLog:
@@ -61,7 +63,8 @@ def log_of(recording: Recording, used: Collection[str], start_s: float) -> Recor
             rises = np.flatnonzero(states[1:] & ~states[:-1])[:MOST_COMMANDS_A_CHANNEL] + 1
             commands += [Command(kind, time_s(at), bool(OWN_TRIP.fullmatch(status.name))) for at in rises.tolist()]
     commands.sort(key=lambda command: command.time_s)
-    return RecorderLog(recording.header, _own_answers(recording, used), tuple(commands), time_s(recording.samples - 1))
+    end_s, filter_cycles = time_s(recording.samples - 1), float(FILTERED in recording.warnings)
+    return RecorderLog(recording.header, _own_answers(recording, used), tuple(commands), end_s, filter_cycles)
 
 
 def _own_answers(recording: Recording, used: Collection[str]) -> tuple[RecorderAnswer, ...]:

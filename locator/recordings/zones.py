@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from datetime import timedelta
 
-from locator.documents.line import Station
+from locator.documents.line import Line, Station
 from locator.documents.zones import zone_of
 from locator.recordings.formats.dates import EPOCH, NS_PER_S
 from locator.recordings.recording import Clock
@@ -14,10 +14,16 @@ from locator.recordings.station_record import Record
 SAME_ZONE_NS = 7 * 60 * NS_PER_S
 
 
-def utc_offset_s(clock: Clock, station: Station) -> int | None:
-    if clock.utc_offset_s is not None or clock.start_ns is None or not station.time_zone:
+def zone_name(line: Line, station: Station) -> str | None:
+    """The station's zone, or else that of another on its line."""
+    return next((each.time_zone for each in (station, *line.all_stations) if each.time_zone), None)
+
+
+def utc_offset_s(clock: Clock, line: Line, station: Station) -> int | None:
+    name = zone_name(line, station)
+    if clock.utc_offset_s is not None or clock.start_ns is None or not name:
         return clock.utc_offset_s
-    offset = zone_of(station.time_zone).utcoffset(EPOCH + timedelta(seconds=clock.start_ns // NS_PER_S))
+    offset = zone_of(name).utcoffset(EPOCH + timedelta(seconds=clock.start_ns // NS_PER_S))
     return None if offset is None else round(offset.total_seconds())
 
 

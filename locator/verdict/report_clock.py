@@ -1,7 +1,6 @@
 """Puts every record on the report's clock, with its picks, windows and wavelet coefficients."""
 
 from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
@@ -30,7 +29,6 @@ class Timeline:
     panels: tuple[Panel, ...]
     waves: tuple[StationWaves, ...]
     traces: tuple[Trace, ...]
-    time: str | None  # of the event, by a recorder's clock
 
 
 def timeline(evidence: Evidence, fault_km: float | None, branch: str | None = None) -> Timeline:
@@ -48,7 +46,7 @@ def timeline(evidence: Evidence, fault_km: float | None, branch: str | None = No
         )
         traces += _signal_traces(record, start_us) + (_wavelet_traces(picked, start_us) if picked else [])
     waves = tuple(_station_waves(arrival, fronts_us[arrival.name]) for arrival in evidence.waves.arrivals)
-    return Timeline(tuple(panels), waves, tuple(traces), _event_time(evidence.records, panels))
+    return Timeline(tuple(panels), waves, tuple(traces))
 
 
 def _way_us(route: WaveRoute, station: str, fault_km: float | None) -> float:
@@ -171,14 +169,3 @@ def _station_waves(arrival: Arrival, front_us: float) -> StationWaves:
         time_us=tuple(np.round(time_us, 2).tolist()),
         values=tuple(np.round(values[shown] / peak, 3).tolist()),
     )
-
-
-def _event_time(records: tuple[Record, ...], panels: list[Panel]) -> str | None:
-    dated = [
-        (record.start_ns, panel) for record, panel in zip(records, panels, strict=True) if record.start_ns is not None
-    ]
-    if not dated:
-        return None
-    start_ns, panel = max(dated, key=lambda each: each[1].clock_trusted)
-    instant = datetime(1970, 1, 1, tzinfo=UTC) + timedelta(microseconds=start_ns // 1000 - round(panel.start_us))
-    return instant.isoformat(timespec="microseconds")
