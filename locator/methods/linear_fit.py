@@ -16,7 +16,6 @@ from locator.arrays import Floats
 from locator.documents.exhibits import Chart, Guide, Series, Table, points
 from locator.evidence.bundle import Evidence
 from locator.evidence.estimate import Estimate, Skipped
-from locator.evidence.waves.diagnosis import origin_chance
 from locator.evidence.waves.origin import Origin
 from locator.methods.common.wave_needs import timed_origin
 from locator.network.route import USUAL_VELOCITY_KM_PER_MS, Route
@@ -64,7 +63,7 @@ def estimate(evidence: Evidence) -> Estimate | Skipped:
     place = route.place(
         fit.tau_us,
         _sigma_us(route, origin, taus_us, times_us, before),
-        origin_chance(origin, evidence.waves.fed),
+        evidence.waves.chance_of(origin),
     )
     return Estimate(
         place,

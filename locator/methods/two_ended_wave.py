@@ -11,7 +11,7 @@ import numpy as np
 from locator.documents.exhibits import Table
 from locator.evidence.bundle import Evidence
 from locator.evidence.estimate import Estimate, Skipped
-from locator.evidence.waves.diagnosis import SURE, origin_chance, outside_chance
+from locator.evidence.waves.diagnosis import SURE, outside_chance
 from locator.evidence.waves.origin import Origin
 from locator.methods.common.wave_exhibits import facts
 from locator.methods.common.wave_needs import timed_origin
@@ -31,7 +31,7 @@ def estimate(evidence: Evidence) -> Estimate | Skipped:
             return timed
         origins = [timed]
     places = [
-        origin.route.place(origin.tau_us, origin.sigma_us, origin_chance(origin, waves.fed) / len(waves.origins))
+        origin.route.place(origin.tau_us, origin.sigma_us, waves.chance_of(origin) / len(waves.origins))
         for origin in origins
     ]
     best = origins[0]

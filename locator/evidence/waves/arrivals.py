@@ -51,13 +51,17 @@ class Arrival:
         return self.echoes[0] if stated and self.echoes else None
 
 
-def from_records(picks: Sequence[Picked], route: WaveRoute) -> list[Arrival]:
-    """One arrival a station: from a synchronised record if there is one, and then from the sharpest."""
+def preferred(picks: Sequence[Picked]) -> list[Picked]:
+    """One record a station: a synchronised one if there is one, and then the sharpest."""
     best: dict[str, Picked] = {}
     for picked in sorted(picks, key=_preference):
         best.setdefault(picked.record.station.name, picked)
-    shortest_us = min((1 / picked.per_us for picked in best.values()), default=0.0)
-    return [_from_record(picked, route, shortest_us) for picked in best.values()]
+    return list(best.values())
+
+
+def from_records(picks: Sequence[Picked], route: WaveRoute) -> list[Arrival]:
+    shortest_us = min((1 / picked.per_us for picked in picks), default=0.0)
+    return [_from_record(picked, route, shortest_us) for picked in picks]
 
 
 def from_stamps(stamps: Sequence[Arrivals], route: WaveRoute) -> list[Arrival]:

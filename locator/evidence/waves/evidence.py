@@ -9,14 +9,15 @@ from locator.documents.event import Event
 from locator.documents.result import MeasuredVelocity
 from locator.evidence.diagnosis import Diagnosis
 from locator.evidence.waves import consistency
-from locator.evidence.waves.arrivals import Arrival, from_records, from_stamps
+from locator.evidence.waves.arrivals import Arrival, from_records, from_stamps, preferred
 from locator.evidence.waves.clock_alignment import Stamp, common_clock
-from locator.evidence.waves.diagnosis import SURE, WRONG_CLOCK_CHANCE, diagnose, diagnose_frontless
+from locator.evidence.waves.diagnosis import SURE, WRONG_CLOCK_CHANCE, diagnose, diagnose_frontless, origin_chance
 from locator.evidence.waves.echo_paths import Zone, zone_between
 from locator.evidence.waves.echo_places import NO_ECHO_ODDS, Reading, odds_by_clocks, probabilities, read_echoes
 from locator.evidence.waves.energisation import is_closing
 from locator.evidence.waves.origin import Origin, origins, outermost_lag_us
 from locator.evidence.waves.silent_legs import silent_source
+from locator.evidence.waves.trains import Pairing, paired
 from locator.evidence.waves.velocity import from_open_end, measured_velocity
 from locator.measurement.waves.picking import Picked, pick
 from locator.network.route import Route
@@ -40,12 +41,17 @@ class WaveEvidence:
     diagnosis: Diagnosis = field(default_factory=Diagnosis)
     velocity: MeasuredVelocity | None = None
     misfit_us: float = 0.0  # by which the echoes contradict the line's travel time
+    pairing: Pairing = field(default_factory=Pairing)
     fed: bool = False  # the phasors show current flowing into a fault on this line
 
     @property
     def origin(self) -> Origin | None:
         """Where the clocks put the fault, if they agree on one place."""
         return self.origins[0] if len(self.origins) == 1 else None
+
+    def chance_of(self, origin: Origin) -> float:
+        """The probability that the clocks' place is the fault's, before echoes or phasors have a say."""
+        return self.pairing.chance * origin_chance(origin, self.fed)
 
 
 def gather(event: Event, plain: Route, records: Sequence[Record], by_phasors: Diagnosis) -> WaveEvidence:
@@ -55,15 +61,18 @@ def gather(event: Event, plain: Route, records: Sequence[Record], by_phasors: Di
     route = WaveRoute.main(plain.line)
     fast = [record for record in records if record.rate_hz >= SLOWEST_FRONT_RATE_HZ and record.signals]
     picks = tuple(picked for record in fast if (picked := pick(record, route.whole_us, event.settings)))
+    by_hand = event.settings.pick_threshold is not None or any(record.entry.picks_us for record in fast)
+    pairing = Pairing(tuple(preferred(picks))) if by_hand or event.kind != "fault" else paired(preferred(picks))
+    picks = tuple(({picked.record.index: picked for picked in (*picks, *pairing.picks)}).values())
     typed = [entry for entry in event.arrivals if entry.station not in event.settings.left_out]
-    by_name = {arrival.name: arrival for arrival in (*from_records(picks, route), *from_stamps(typed, route))}
+    by_name = {arrival.name: arrival for arrival in (*from_records(pairing.picks, route), *from_stamps(typed, route))}
     arrivals = tuple(sorted(by_name.values(), key=lambda arrival: (route.foot(arrival.point).km, arrival.point.km)))
     if not arrivals:
         threshold_set = event.settings.pick_threshold is not None
         return WaveEvidence(diagnosis=diagnose_frontless(fast, threshold_set)) if fast else WaveEvidence()
 
     stamps, clock_repairs = common_clock(arrivals, route.whole_us)
-    waves = WaveEvidence(picks, arrivals, stamps, _settled(origins(route, stamps)), fed=fed)
+    waves = WaveEvidence(picks, arrivals, stamps, _settled(origins(route, stamps)), fed=fed, pairing=pairing)
     if event.kind == "energisation":
         return _energisation(route, waves, clock_repairs)
     if not fed and is_closing(route, closing := _earliest(waves)):

@@ -98,11 +98,11 @@ def _echoes_at(scale: Scale, first_at: float, per_us: float, ringing_us: float) 
     first_peak = peak_from(scale.modulus, max(0, int(first_at)), scale.noise)
     first = time_front(scale.coefficients, first_peak, scale, scale.noise)
     before = max(round(min(ringing_us, LONGEST_BEFORE_US) * per_us), FEWEST_BEFORE_SPANS * scale.span)
-    coefficients = scale.coefficients - _drift(scale, per_us)
+    coefficients = without_drift(scale, per_us)
     size = modulus(coefficients)
     height = max(float(scale.modulus[first_peak : first_peak + before].max()), scale.noise)
     width = max(round(3 * first.rise), 2 * scale.span) + 1
-    background = np.maximum(_rms_before(size, before, width), scale.noise)
+    background = np.maximum(rms_before(size, before, width), scale.noise)
     # The quiet ahead of the first front must not make that front's own ringing look new.
     ringing = slice(first_peak, first_peak + width + before)
     background[ringing] = np.maximum(background[ringing], _running_rms(size[ringing]))
@@ -136,16 +136,16 @@ def _likeness(front: Floats, first_step: Floats) -> float:
     return float(np.sign(along[swing]) * np.abs(along).max() / modulus(front).max())
 
 
-def _drift(scale: Scale, per_us: float) -> Floats:
-    """The slow part of the slope, on which the echoes ride: the fault current's own growth."""
+def without_drift(scale: Scale, per_us: float) -> Floats:
+    """The coefficients less the slow part of the slope, on which the echoes ride: the fault current's own growth."""
     samples = max(round(DRIFT_US * per_us), FEWEST_DRIFT_SPANS * scale.span)
     stride = max(scale.span, samples // 24)
     index = np.arange(scale.coefficients.shape[1])
     medians = [median_filter(mode[::stride], samples // stride | 1, mode="nearest") for mode in scale.coefficients]
-    return np.array([np.interp(index, index[::stride], median) for median in medians])
+    return scale.coefficients - np.array([np.interp(index, index[::stride], median) for median in medians])
 
 
-def _rms_before(size: Floats, samples: int, gap: int) -> Floats:
+def rms_before(size: Floats, samples: int, gap: int) -> Floats:
     """At each sample, the rms over the `samples` that end `gap` before it."""
     energy = np.cumsum(np.concatenate([np.zeros(samples + gap), size**2]))
     rms: Floats = np.sqrt(np.maximum(energy[samples : samples + len(size)] - energy[: len(size)], 0) / samples)

@@ -38,10 +38,7 @@ def first_front(
     if threshold is None:
         start = _past_interference(slopes, start, stop)
     clarities = [float(scale.modulus[start:stop].max()) / scale.noise for scale in finding]
-    level = 0
-    for coarser, clarity in enumerate(clarities):
-        if clarities[level] < CLEAR_SCALE and clarity > WORTH_BLURRING * clarities[level]:
-            level = coarser
+    level = clearest_level(clarities, CLEAR_SCALE)
     scale = finding[level]
     least = scale.noise * max(threshold or USUAL_THRESHOLD, 0 if threshold else LEAST_SHARE * clarities[level])
     above = np.flatnonzero(scale.modulus[start:stop] >= least)
@@ -55,6 +52,15 @@ def first_front(
         peak = peak_from(slope.modulus, start + int(above[0]) + int(rising[0]), slope.noise) if len(rising) else peak
     timing = time_front(slope.coefficients, peak, slope, slope.noise)
     return FirstFront(level, at_its_onset(timing, slopes, level), clarities[level])
+
+
+def clearest_level(clarities: list[float], enough: float) -> int:
+    """The finest level that is clear enough, or beyond which blurring gains too little."""
+    level = 0
+    for coarser, clarity in enumerate(clarities):
+        if clarities[level] < enough and clarity > WORTH_BLURRING * clarities[level]:
+            level = coarser
+    return level
 
 
 def _past_interference(slopes: list[Scale], start: int, stop: int) -> int:

@@ -1,6 +1,7 @@
 """One fast record to its fronts."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from locator.measurement.waves.modes import Conductors, conductors_of
 from locator.measurement.waves.ringing import ringing_us
 from locator.measurement.waves.scales import Scale, scales_of
 from locator.measurement.waves.timing import Timing, time_front
+from locator.measurement.waves.train import TRAIN_US, Train, train_of
 from locator.recordings.station_record import Record
 
 # The quiet stretch that the noise is measured on, and how far a burst may grow after its start is found.
@@ -39,6 +41,8 @@ class Picked:
     conductors: Conductors
     offset: int
     scales: list[Scale]  # of the wavelet that found the front
+    slopes: list[Scale]  # of the spline, which timed it
+    watched: int  # samples after the first front in which echoes are sought
     first: FirstFront
     echoes: tuple[Echo, ...]
     blind_us: float
@@ -54,7 +58,11 @@ class Picked:
 
     @property
     def watched_us(self) -> float:
-        return (len(self.scales[0].modulus) - self.first.timing.at) / self.per_us
+        return min(self.watched, len(self.scales[0].modulus) - self.first.timing.at) / self.per_us
+
+    @cached_property
+    def train(self) -> Train:
+        return train_of(self.first, self.slopes, self.per_us)
 
     def around_first(self, before_us: float, after_us: float) -> tuple[int, int]:
         """The record's samples from `before_us` ahead of the first front to `after_us` past it."""
@@ -103,7 +111,7 @@ def _pick_in(record: Record, conductors: Conductors, travel_us: float, settings:
         return None
     watched = min(round(max(WATCHED_TRAVELS * travel_us, SHORTEST_WATCH_US) * per_us), MOST_WATCHED_SAMPLES)
     offset = max(0, burst - min(max(round(QUIET_US * per_us), FEWEST_QUIET_SAMPLES), MOST_WATCHED_SAMPLES))
-    by_mode = conductors.line_modes(conductors.stretch(offset, burst + watched))
+    by_mode = conductors.line_modes(conductors.stretch(offset, burst + watched + round(TRAIN_US * per_us)))
     burst -= offset
     if by_mode.shape[1] < FEWEST_QUIET_SAMPLES // 2:
         return None
@@ -115,14 +123,21 @@ def _pick_in(record: Record, conductors: Conductors, travel_us: float, settings:
         first = _stated_front(stated_us[0] * per_us - offset, slopes, first, per_us)
     if first is None:
         return None
-    blind_us = ringing_us(slopes[first.level], first.timing, per_us)
+    picked = Picked(record, conductors, offset, scales, slopes, watched, first, (), 0.0)
     if len(stated_us) > 1:
-        echoes: tuple[Echo, ...] = (Echo(stated_us[1] - stated_us[0], np.sqrt(2) * first.timing.sigma / per_us),)
-    else:
-        echoes = echoes_after(first, slopes, per_us, blind_us)
-    if len(stated_us) == 1:
-        echoes = _counted_from(first, slopes[first.level], echoes, per_us)
-    return Picked(record, conductors, offset, scales, first, echoes, blind_us)
+        echo = Echo(stated_us[1] - stated_us[0], np.sqrt(2) * first.timing.sigma / per_us)
+        return replace(picked, echoes=(echo,), blind_us=ringing_us(slopes[first.level], first.timing, per_us))
+    picked = timed_at(picked, first)
+    if stated_us:
+        return replace(picked, echoes=_counted_from(first, slopes[first.level], picked.echoes, per_us))
+    return picked
+
+
+def timed_at(picked: Picked, first: FirstFront) -> Picked:
+    """The record with this as its first front, and the echoes that follow it."""
+    slopes = [scale.until(round(first.timing.at) + picked.watched) for scale in picked.slopes]
+    blind_us = ringing_us(slopes[first.level], first.timing, picked.per_us)
+    return replace(picked, first=first, echoes=echoes_after(first, slopes, picked.per_us, blind_us), blind_us=blind_us)
 
 
 def _counted_from(stated: FirstFront, scale: Scale, echoes: tuple[Echo, ...], per_us: float) -> tuple[Echo, ...]:

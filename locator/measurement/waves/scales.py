@@ -26,6 +26,9 @@ class Scale:
     modulus: Floats
     noise: float
 
+    def until(self, stop: int) -> "Scale":
+        return Scale(self.span, self.coefficients[:, :stop], self.modulus[:stop], self.noise)
+
 
 def scales_of(by_mode: Floats, rate_hz: float, quiet_samples: int, wavelet: Wavelet) -> list[Scale]:
     """From the finest up. Most of the first `quiet_samples` must lie before the event."""
