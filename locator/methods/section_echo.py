@@ -17,8 +17,6 @@ from locator.documents.exhibits import Table
 from locator.evidence.bundle import Evidence
 from locator.evidence.estimate import Estimate, Skipped
 from locator.evidence.waves.clock_alignment import Stamp
-from locator.evidence.waves.echo_paths import zone_between
-from locator.evidence.waves.echo_places import read_echoes
 from locator.evidence.waves.origin import Origin, between
 from locator.methods.common.round_trip import RoundTrip, round_trip
 from locator.methods.common.wave_exhibits import facts, hold_rows
@@ -71,13 +69,7 @@ def estimate(evidence: Evidence) -> Estimate | Skipped:
         return Estimate(route.place(joint_us, float(off_us)), "derived", notes=(note,), exhibits=tables)
     zone = sum(decision.side == "past" for decision in decisions)
     left, right = stamps[zone], stamps[zone + 1]
-    if len(stamps) == 2 and len(evidence.waves.arrivals) == 2:
-        readings = evidence.waves.readings
-    else:
-        readings = read_echoes(route, (left.arrival, right.arrival), zone_between(route, left.at_km, right.at_km))
-    trip = round_trip(
-        route, left, right, readings, float(np.linalg.norm([left.sigma_us, right.sigma_us, CLOCK_SLACK_US]))
-    )
+    trip = round_trip(route, left, right, CLOCK_SLACK_US)
     if trip is None:
         return Skipped(f"found the fault between {left.name} and {right.name}, but no echo from it", exhibits=tables)
 

@@ -15,8 +15,7 @@ from locator.documents.exhibits import Chart, Guide, Series, Table, points
 from locator.evidence.bundle import Evidence
 from locator.evidence.estimate import Estimate, Skipped
 from locator.evidence.waves.clock_alignment import Stamp
-from locator.evidence.waves.echo_places import read_echoes
-from locator.evidence.waves.origin import Origin, between, outermost_lag_us
+from locator.evidence.waves.origin import Origin, between
 from locator.measurement.waves.gate import Gate, gate
 from locator.methods.common.round_trip import RoundTrip, round_trip
 from locator.methods.common.wave_exhibits import facts, hold_rows
@@ -35,7 +34,7 @@ def fault_share(echo_us: float, lead_us: float) -> float:
 
 
 def estimate(evidence: Evidence) -> Estimate | Skipped:
-    waves, origin = evidence.waves, timed_origin(evidence)
+    origin = timed_origin(evidence)
     if isinstance(origin, Skipped):
         return origin
     route = origin.route
@@ -45,9 +44,7 @@ def estimate(evidence: Evidence) -> Estimate | Skipped:
     charts = tuple(_gate_chart(each) for each in gates)
     if shut := next((each for each in gates if not each.holds(0)), None):
         return Skipped(f"found that the gate at {shut.station} does not open at the first front", exhibits=charts)
-    outermost = outermost_lag_us(waves.ends, origin) is not None
-    readings = waves.readings if outermost else read_echoes(route, (first.arrival, last.arrival))
-    trip = round_trip(route, first, last, readings, float(np.hypot(first.sigma_us, last.sigma_us)))
+    trip = round_trip(route, first, last)
     if trip is None:
         return Skipped("found no second front that fits the first fronts", exhibits=charts)
     if any(each.station == trip.seen_at.name and not each.holds(trip.echo.delay_us) for each in gates):

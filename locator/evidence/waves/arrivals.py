@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,6 +16,13 @@ from locator.network.wave_route import Point, WaveRoute
 TYPED_SIGMA_US = 0.1
 # Recorders with unlike rates have unlike anti-aliasing filters, whose delay is known to this share of a sample.
 FILTER_SIGMA_SAMPLES = 0.5
+
+
+class Lag(NamedTuple):
+    """One station's first front behind another's, by their clocks."""
+
+    time_us: float
+    sigma_us: float
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from locator.arrays import Floats, Integers
 from locator.documents.line import System
-from locator.evidence.waves.arrivals import Arrival
+from locator.evidence.waves.arrivals import Arrival, Lag
 from locator.evidence.waves.echo_paths import Paths
 
 # The chance of finding an echo rises with its size, but is never sure: a fault or a bus may reflect almost nothing.
@@ -40,6 +40,9 @@ STRAY_SIGMAS = 3.0
 STRAY_US = 1.2
 # Multiples repeat what the first echoes said, even when those came from a neighbouring line, so they count for less.
 MULTIPLE_WEIGHT = 0.7
+# Half of the chance fronts come from the station's own surroundings, and die away with this time constant.
+EARLY_CLUTTER_SHARE = 0.5
+CLUTTER_US = 400.0
 SEED_PATHS_A_STATION = 4
 SEED_ECHOES = 12
 # The chance that the line's length or velocity is plainly wrong, and by what share then.
@@ -79,8 +82,8 @@ class Trials:
         )
 
 
-def try_places(arrivals: Sequence[Arrival], paths: Paths) -> Trials | None:
-    """Every place in the piece that one of the fronts suggests, weighed by all the others."""
+def try_places(arrivals: Sequence[Arrival], paths: Paths, lag: Lag | None) -> Trials | None:
+    """Every place in the piece that one of the fronts suggests, weighed by all the others and by the clocks' `lag`."""
     seeds = _seeds(arrivals, paths)
     if not seeds:
         return None
@@ -94,6 +97,11 @@ def try_places(arrivals: Sequence[Arrival], paths: Paths) -> Trials | None:
         density = odds_us[np.arange(len(rows)), echo] / (abs(paths.slopes[path]) * paths.route.whole_us)
         trials.log_odds[rows] += np.log(find * density)
         _observe(trials, rows, path, echo, delays_us[echo], sigmas_us[echo] ** 2)
+    if lag:
+        variance = np.abs(trials.covariance[:, LAG, LAG]) + lag.sigma_us**2
+        trials.log_odds[:] += np.log(2 * paths.route.whole_us / np.sqrt(2 * np.pi * variance))
+        trials.log_odds[:] -= np.minimum((lag.time_us - trials.mean[:, LAG]) ** 2 / variance, 400) / 2
+        _update(trials, np.arange(len(variance)), LAG, np.array(lag.time_us), np.array(lag.sigma_us**2))
     for path in range(len(paths.station)):
         if path == PATHS_BEFORE_PRUNING:
             trials = trials.best(TRIALS_AFTER_PRUNING)
@@ -161,7 +169,7 @@ def _prior(paths: Paths, tau_us: Floats, wrong_data: NDArray[np.bool_]) -> tuple
 
 
 def _fronts(arrival: Arrival, polarity: Floats) -> tuple[Floats, Floats, Floats]:
-    """Each front's delay and doubt. Then, by trial, its odds of being the path's echo, times the stretch watched."""
+    """Each front's delay and doubt. Then, by trial, its odds as the path's echo, over chance fronts' density."""
     delays_us, sigmas_us, likeness, salience = np.array(
         [(echo.delay_us, echo.sigma_us, echo.likeness, echo.salience) for echo in arrival.echoes]
     ).T
@@ -169,7 +177,14 @@ def _fronts(arrival: Arrival, polarity: Floats) -> tuple[Floats, Floats, Floats]
     agreement = 1 + (UNKNOWN_POLARITY_TRUST if unknown else POLARITY_TRUST) * polarity[:, None] * np.clip(
         likeness / CLEAR_LIKENESS, -1, 1
     )
-    return delays_us, sigmas_us, arrival.watched_us * salience / salience.sum() * agreement
+    return delays_us, sigmas_us, salience / salience.sum() * agreement / _clutter_per_us(arrival, delays_us)
+
+
+def _clutter_per_us(arrival: Arrival, delays_us: Floats) -> Floats:
+    """How the fronts that are no echo of the fault spread over the stretch watched."""
+    early = np.exp(-delays_us / CLUTTER_US) / (CLUTTER_US * -np.expm1(-arrival.watched_us / CLUTTER_US))
+    density: Floats = EARLY_CLUTTER_SHARE * early + (1 - EARLY_CLUTTER_SHARE) / arrival.watched_us
+    return density
 
 
 def _find_chance(arrival: Arrival, amplitude: float, delay_us: Floats) -> Floats:
@@ -202,9 +217,12 @@ def _match(trials: Trials, arrival: Arrival, path: int) -> None:
 
 
 def _observe(trials: Trials, rows: Integers, path: int, echo: Integers, delay_us: Floats, noise: Floats) -> None:
-    row = FIRST_PATH + path
+    _update(trials, rows, FIRST_PATH + path, delay_us, noise)
+    trials.matched[rows, path] = echo
+
+
+def _update(trials: Trials, rows: Integers, row: int, time_us: Floats, noise: Floats) -> None:
     shared = trials.covariance[rows, :, row]
     gain = shared / (shared[:, row] + noise)[:, None]
-    trials.mean[rows] += gain * (delay_us - trials.mean[rows, row])[:, None]
+    trials.mean[rows] += gain * (time_us - trials.mean[rows, row])[:, None]
     trials.covariance[rows] -= gain[:, :, None] * shared[:, None, :]
-    trials.matched[rows, path] = echo

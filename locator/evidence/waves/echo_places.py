@@ -6,7 +6,7 @@ from itertools import product
 
 import numpy as np
 
-from locator.evidence.waves.arrivals import Arrival
+from locator.evidence.waves.arrivals import Arrival, Lag
 from locator.evidence.waves.echo_matching import (
     FIRST_PATH,
     LAG,
@@ -18,11 +18,14 @@ from locator.evidence.waves.echo_matching import (
     try_places,
 )
 from locator.evidence.waves.echo_paths import Way, Zone, paths_by_piece
-from locator.measurement.waves.echoes import CROWDED_RINGINGS, CROWDED_SHARE, Echo
+from locator.measurement.waves.echoes import CROWDED_RINGINGS, CROWDED_SHARE, LONGEST_RINGING_US, Echo
 from locator.network.wave_route import WaveRoute
 
 # The prior odds that none of the fronts is an echo of the fault, so that they say nothing about its place.
 NO_ECHO_ODDS = 0.05
+# An arc's later steps pass for echoes, and so do the swings of a channel of unknown quantity.
+# Each cuts a reading's odds to this share.
+MURKY_TRUST = 0.3
 MOST_READINGS = 40
 TRIALS_KEPT_A_PIECE = 80
 # Trials closer than this many standard deviations are one place.
@@ -78,12 +81,15 @@ class Reading:
         return next((each.found for each in both if each and each.found), None)
 
 
-def read_echoes(route: WaveRoute, arrivals: Sequence[Arrival], zone: Zone | None = None) -> tuple[Reading, ...]:
-    """The distinct places in the zone, or on the whole line, the likeliest first."""
+def read_echoes(
+    route: WaveRoute, arrivals: Sequence[Arrival], zone: Zone | None = None, lag: Lag | None = None
+) -> tuple[Reading, ...]:
+    """The distinct places in the zone, or on the whole line, the likeliest first. With a `lag`, of the first
+    station behind the last, only those that fit it have any odds."""
     if len(route.stretches()) > MOST_SECTIONS or not any(arrival.echoes for arrival in arrivals):
         return ()
     pieces = paths_by_piece(route, arrivals, zone)
-    tried = [trials.best(TRIALS_KEPT_A_PIECE) for paths in pieces if (trials := try_places(arrivals, paths))]
+    tried = [trials.best(TRIALS_KEPT_A_PIECE) for paths in pieces if (trials := try_places(arrivals, paths, lag))]
     if not tried:
         return ()
     # The joints' and ends' own echoes fit wherever the fault is, so a place earns only what it explains beyond them.
@@ -133,6 +139,13 @@ def _crowded_sigma_us(predictions: Sequence[Prediction], blind_us: float) -> flo
     return CROWDED_SHARE * min((abs(each.delay_us) if each.found else blind_us for each in near), default=0)
 
 
+def _trust(arrival: Arrival) -> float:
+    picked = arrival.picked
+    if picked is None or arrival.stated_echo:
+        return 1.0
+    return MURKY_TRUST ** (picked.stepped + (picked.conductors.quantity == "wave"))
+
+
 def _proneness(route: WaveRoute, tau_us: float) -> float:
     """How much likelier a fault is here than at a place drawn evenly from the line."""
     near = np.abs(route.joints_km - route.km(tau_us)).min() < PRONE_KM
@@ -153,7 +166,9 @@ def _reading(trials: Trials, row: int, arrivals: Sequence[Arrival], placeless: f
             timing_sigmas_us.append(found.sigma_us)
     tau_us = float(np.clip(mean[TAU], 0, paths.route.travel_us))
     shared_us = SHARED_DOUBT * min(timing_sigmas_us)
-    crowded_sigma_us = _crowded_sigma_us(predictions, max(arrival.blind_us for arrival in arrivals))
+    crowded_sigma_us = _crowded_sigma_us(
+        predictions, min(max(arrival.blind_us for arrival in arrivals), LONGEST_RINGING_US)
+    )
     stray_us = STRAY_US / len(timing_sigmas_us) + crowded_sigma_us
     # Stations beyond one tee all see the same train of waves.
     two_sided = len(arrivals) > 1 and not paths.route.whole.branches
@@ -162,7 +177,7 @@ def _reading(trials: Trials, row: int, arrivals: Sequence[Arrival], placeless: f
         route=paths.route,
         tau_us=tau_us,
         sigma_us=float(np.linalg.norm([sigmas[TAU], shared_us / 2, stray_us / 2])),
-        odds=odds * _proneness(paths.route, tau_us),
+        odds=odds * _proneness(paths.route, tau_us) * min(map(_trust, arrivals)),
         lag_us=float(mean[LAG]),
         lag_sigma_us=float(np.hypot(sigmas[LAG], shared_us)),
         stretch=float(mean[STRETCH]),

@@ -7,7 +7,7 @@ from itertools import combinations
 import numpy as np
 
 from locator.arrays import Floats
-from locator.evidence.waves.arrivals import Arrival
+from locator.evidence.waves.arrivals import Arrival, Lag
 from locator.evidence.waves.clock_alignment import Stamp, along
 from locator.network.wave_route import WaveRoute
 
@@ -94,14 +94,18 @@ def between(route: WaveRoute, left: Stamp, right: Stamp) -> tuple[float, float]:
     return tau_us, float(np.linalg.norm([left.sigma_us, right.sigma_us, data_sigma_us])) / 2
 
 
-def outermost_lag_us(arrivals: Sequence[Arrival], origin: Origin | None) -> tuple[float, float] | None:
-    """The first station's front behind the last's, and its standard deviation, if the origin trusts both clocks."""
+def outermost_lag_us(arrivals: Sequence[Arrival], origin: Origin | None) -> Lag | None:
+    """The first station's front behind the last's, if the origin trusts both clocks."""
     if origin is None:
         return None
     first, last = origin.agreeing[0], origin.agreeing[-1]
     if (first.arrival, last.arrival) != (arrivals[0], arrivals[-1]):
         return None
-    return first.recorded_us - last.recorded_us, float(np.hypot(first.sigma_us, last.sigma_us))
+    return lag_between(first, last)
+
+
+def lag_between(first: Stamp, last: Stamp, slack_us: float = 0.0) -> Lag:
+    return Lag(first.recorded_us - last.recorded_us, float(np.linalg.norm([first.sigma_us, last.sigma_us, slack_us])))
 
 
 def _lateness(taus_us: Floats, times_us: Floats, tau_us: float, a: int, b: int) -> Floats:

@@ -12,12 +12,12 @@ import numpy as np
 
 from locator.measurement.waves.echoes import Echo
 from locator.measurement.waves.picking import Picked, timed_at
-from locator.measurement.waves.train import STEP_US, TRAIN_US, Step, Train
+from locator.measurement.waves.train import TRAIN_US, Step, Train
 
 # An echo is smaller than the front that caused it, so one that has grown by this factor is most likely a new step.
 STEP_GROWTH = 1.2
 # With no other station to bear it out, it takes this much.
-LONE_GROWTH = 2.5
+LONE_GROWTH = 1.8
 # The chance that a front shows at the other station too, where it would top the noise there.
 FIRST_TWIN_CHANCE = 0.98
 STEP_TWIN_CHANCE = 0.9
@@ -30,6 +30,10 @@ ANY_SIZE_SIGMA = 1.5
 TWIN_SIGMAS = 3.0
 # Before the trains are compared, the two picked fronts are one and the same this often.
 SAME_FIRST_CHANCE = 0.7
+LEAST_TIMED_SIZE = 0.4
+# No echo keeps this much of a front at every station. What does is one more step, and counts this little as an echo.
+REPEAT_SIZE = 0.65
+REPEAT_SALIENCE = 0.05
 # An earlier step's echo may seem this much larger than that step's size leads one to expect.
 GHOST_SIZE = 2.0
 
@@ -44,30 +48,46 @@ class Pairing:
 
 
 def paired(picks: Sequence[Picked]) -> Pairing:
+    pairing = _on_one_step(picks)
+    if len(picks) < 2 and not pairing.stepped:
+        return pairing
+    return replace(pairing, picks=tuple(_without_repeats(picked, pairing.picks) for picked in pairing.picks))
+
+
+def _without_repeats(picked: Picked, picks: Sequence[Picked]) -> Picked:
+    def shows(other: Picked, echo: Echo) -> bool:
+        large = (each for each in other.echoes if each.size >= REPEAT_SIZE and each.likeness > 0)
+        return any(abs(each.delay_us - echo.delay_us) <= TWIN_SIGMAS * TWIN_SIGMA_US for each in large)
+
+    echoes = (e.discounted(REPEAT_SALIENCE) if all(shows(other, e) for other in picks) else e for e in picked.echoes)
+    return replace(picked, echoes=tuple(echoes))
+
+
+def _on_one_step(picks: Sequence[Picked]) -> Pairing:
     trains = [picked.train for picked in picks]
     grown = [[step for step in train.steps if step.growth >= STEP_GROWTH] for train in trains]
-    if not all(grown) or all(_is_picked(step) for steps in grown for step in steps):
+    if not all(grown) or all(step.is_picked for steps in grown for step in steps):
         return Pairing(tuple(picks))
     if len(picks) == 1:
-        if not any(step.growth >= LONE_GROWTH and step.time_us > STEP_US for step in grown[0]):
+        if not any(step.growth >= LONE_GROWTH and step.time_us > 0 and not step.is_picked for step in grown[0]):
             return Pairing(tuple(picks))
-        return Pairing((_moved(picks[0], grown[0][-1]),), stepped=True)
+        return Pairing((_moved(picks[0], max(trains[0].steps, key=lambda step: step.size)),), stepped=True)
     clearest = min(trains, key=lambda train: train.faintest)
     shifts = [(0.0, 1.0) if train is clearest else best_shift(clearest, train) for train in trains]
     chance = float(np.prod([each for _, each in shifts]))
-    for step in reversed([step for step in clearest.steps if step.growth >= STEP_GROWTH]):
+    for step in reversed([step for step in clearest.steps if step.growth >= 1]):
         twins = [_twin(step, train, shift_us) for train, (shift_us, _) in zip(trains, shifts, strict=True)]
-        found = [twin for twin in twins if twin]
+        found = [twin for twin in twins if twin and twin.size >= LEAST_TIMED_SIZE * step.size]
         if len(found) == len(picks):
             moved = (_moved(picked, twin) for picked, twin in zip(picks, found, strict=True))
-            return Pairing(tuple(moved), chance, stepped=not all(map(_is_picked, found)))
+            return Pairing(tuple(moved), chance, stepped=not all(twin.is_picked for twin in found))
     return Pairing(tuple(picks), chance)
 
 
 def _moved(picked: Picked, to: Step) -> Picked:
     """Timed at this step. Each earlier one echoes too, fainter and as much sooner, and those ghosts are dropped."""
     sharper = to.front.timing.sigma < picked.first.timing.sigma / 2
-    moved = picked if _is_picked(to) and not sharper else timed_at(picked, to.front)
+    moved = picked if to.is_picked and not sharper else timed_at(picked, to.front)
     earlier = [step for step in picked.train.steps if step.growth >= STEP_GROWTH and step.time_us < to.time_us]
 
     def is_ghost(ghost: Echo, echo: Echo, step: Step) -> bool:
@@ -77,7 +97,7 @@ def _moved(picked: Picked, to: Step) -> Picked:
 
     echoes = moved.echoes
     kept = (each for each in echoes if not any(is_ghost(each, *pair) for pair in product(echoes, earlier)))
-    return replace(moved, echoes=tuple(kept))
+    return replace(moved, echoes=tuple(kept), stepped=len(earlier) > 0)
 
 
 def best_shift(one: Train, other: Train) -> tuple[float, float]:
@@ -110,10 +130,6 @@ def _log_odds(one: Train, other: Train, shift_us: float) -> float:
         in_size = ANY_SIZE_SIGMA / TWIN_SIZE_SIGMA * np.exp(unlike / ANY_SIZE_SIGMA**2 - unlike / TWIN_SIZE_SIGMA**2)
         total += np.log(1 - chance + chance * float(in_time @ in_size) * TRAIN_US / max(len(times_us), 5))
     return float(total)
-
-
-def _is_picked(step: Step) -> bool:
-    return abs(step.time_us) <= STEP_US
 
 
 def _sigma_us(one: Step, other: Step) -> float:

@@ -28,6 +28,11 @@ FEWEST_DRIFT_SPANS = 12
 FIRST_LOBE_SHARE = 0.3
 # Lobes within this share of the ringing time belong to one front.
 BURST_SHARE = 0.25
+# A front within this share of it after one at least a quarter as salient is that one's tail.
+TAIL_SHARE = 0.7
+LEAST_HEAD_SHARE = 0.25
+# What lasts longer is no ringing but the slow rise of a current, which does not blur an echo's time.
+LONGEST_RINGING_US = 60.0
 FAINTEST_SHARE = 0.005
 MOST_TOPS_A_SCALE = 40
 MOST_ECHOES = 24
@@ -55,6 +60,9 @@ class Echo:
     likeness: float = 0.0
     salience: float = 1.0
 
+    def discounted(self, share: float) -> "Echo":
+        return replace(self, salience=share * self.salience)
+
 
 def echoes_after(first: FirstFront, slopes: list[Scale], per_us: float, ringing_us: float) -> tuple[Echo, ...]:
     """The most salient fronts after the first, in order of time."""
@@ -72,8 +80,23 @@ def echoes_after(first: FirstFront, slopes: list[Scale], per_us: float, ringing_
             # The finer scale has the better time, but this one may show the front more clearly.
             twin = max(twins, key=lambda k: found[k].salience)
             found[twin] = replace(found[twin], salience=max(found[twin].salience, echo.salience))
-    salient = sorted(_first_lobes(found, BURST_SHARE * ringing_us), key=lambda echo: -echo.salience)[:MOST_ECHOES]
+    ringing_us = min(ringing_us, LONGEST_RINGING_US)
+    fronts = _without_tails(_first_lobes(found, BURST_SHARE * ringing_us), TAIL_SHARE * ringing_us)
+    salient = sorted(fronts, key=lambda echo: -echo.salience)[:MOST_ECHOES]
     return tuple(sorted((_blurred(echo, ringing_us) for echo in salient), key=lambda echo: echo.delay_us))
+
+
+def _without_tails(fronts: list[Echo], tail_us: float) -> list[Echo]:
+    """An echo rings as the first front did, so what closely follows one is most likely its tail."""
+    fronts = sorted(fronts, key=lambda echo: echo.delay_us)
+    for later in reversed(range(len(fronts))):
+        tail = fronts[later]
+        heads = [k for k in range(later) if tail.delay_us - tail_us < fronts[k].delay_us > tail_us]
+        head = max(heads, key=lambda k: fronts[k].salience, default=None)
+        if head is not None and fronts[head].salience >= LEAST_HEAD_SHARE * tail.salience:
+            fronts[head] = replace(fronts[head], salience=max(fronts[head].salience, tail.salience))
+            fronts[later] = tail.discounted(RINGING_SALIENCE)
+    return fronts
 
 
 def _blurred(echo: Echo, ringing_us: float) -> Echo:

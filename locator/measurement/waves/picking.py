@@ -7,6 +7,7 @@ import numpy as np
 
 from locator.documents.errors import InputError
 from locator.documents.event import Settings
+from locator.measurement.waves.broad_view import LEAST_RINGING_US, seen_broadly
 from locator.measurement.waves.burst import RINGING_US, burst_start
 from locator.measurement.waves.echoes import Echo, echoes_after
 from locator.measurement.waves.first_front import CLEAR_SCALE, FirstFront, first_front, peak_from
@@ -46,6 +47,7 @@ class Picked:
     first: FirstFront
     echoes: tuple[Echo, ...]
     blind_us: float
+    stepped: bool = False  # the arc struck in steps, and `first` is the one that is timed
 
     @property
     def per_us(self) -> float:
@@ -137,7 +139,11 @@ def timed_at(picked: Picked, first: FirstFront) -> Picked:
     """The record with this as its first front, and the echoes that follow it."""
     slopes = [scale.until(round(first.timing.at) + picked.watched) for scale in picked.slopes]
     blind_us = ringing_us(slopes[first.level], first.timing, picked.per_us)
-    return replace(picked, first=first, echoes=echoes_after(first, slopes, picked.per_us, blind_us), blind_us=blind_us)
+    echoes = echoes_after(first, slopes, picked.per_us, blind_us)
+    # A converter's filters reflect slow and steep fronts with opposite signs, so this serves only on AC.
+    if picked.conductors.quantity == "current" and picked.record.frequency_hz and blind_us >= LEAST_RINGING_US:
+        echoes = seen_broadly(echoes, slopes[-1], first.timing.at, picked.per_us)
+    return replace(picked, first=first, echoes=echoes, blind_us=blind_us)
 
 
 def _counted_from(stated: FirstFront, scale: Scale, echoes: tuple[Echo, ...], per_us: float) -> tuple[Echo, ...]:

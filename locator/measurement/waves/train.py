@@ -32,6 +32,7 @@ class Step:
     sigma_us: float
     size: float
     growth: float
+    is_picked: bool  # it is that front itself
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +49,7 @@ def train_of(first: FirstFront, slopes: list[Scale], per_us: float) -> Train:
     coefficients = without_drift(scale, per_us)
     size = modulus(coefficients)
     width = max(round(STEP_US * per_us), STEP_SPANS * scale.span)
+    step_us = width / per_us
     background = np.maximum(rms_before(size, width, 2 * scale.span + round(2 * first.timing.rise) + 1), scale.noise)
     least = np.maximum(LEAST_CONTRAST * background, USUAL_THRESHOLD * scale.noise)
     heights = maximum_filter1d(size, width, origin=-(width // 2))
@@ -63,11 +65,11 @@ def train_of(first: FirstFront, slopes: list[Scale], per_us: float) -> Train:
     for peak in sorted(sorted(peaks, key=lambda each: -heights[each])[:MOST_FRONTS]):
         timing, height = time_front(coefficients, peak, scale, float(background[peak])), float(heights[peak])
         time_us, foot = (timing.at - first.timing.at) / per_us, max(start + 1, int(timing.at) - 2 * scale.span)
-        if steps and time_us - steps[-1].time_us < STEP_US:
+        if steps and time_us - steps[-1].time_us < step_us:
             continue
         growth = height / max(float(size[start:foot].max()), scale.noise)
-        if STEP_US < time_us < SWING_BACK_US and timing.step @ first.timing.step < 0:
+        if step_us < time_us < SWING_BACK_US and timing.step @ first.timing.step < 0:
             growth = min(growth, 1.0)
         front = FirstFront(level, timing, height / scale.noise)
-        steps.append(Step(front, time_us, timing.sigma / per_us, height / largest, growth))
+        steps.append(Step(front, time_us, timing.sigma / per_us, height / largest, growth, abs(time_us) <= step_us))
     return Train(tuple(steps), USUAL_THRESHOLD * scale.noise / largest)

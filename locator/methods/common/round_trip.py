@@ -1,13 +1,13 @@
 """The echo that times the way from one of two stations to the fault, chosen with the help of their clocks."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from locator.evidence.waves.clock_alignment import Stamp
-from locator.evidence.waves.echo_paths import Way
-from locator.evidence.waves.echo_places import NO_ECHO_ODDS, Reading, odds_by_clocks
+from locator.evidence.waves.echo_paths import Way, zone_between
+from locator.evidence.waves.echo_places import probabilities, read_echoes
+from locator.evidence.waves.origin import lag_between
 from locator.measurement.waves.echoes import Echo
 from locator.network.wave_route import WaveRoute
 
@@ -33,10 +33,9 @@ class RoundTrip:
         return self.seen_at.arrival.set_by_user and self.seen_at.arrival.stated_echo is not None
 
 
-def round_trip(
-    route: WaveRoute, left: Stamp, right: Stamp, readings: Sequence[Reading], lag_sigma_us: float
-) -> RoundTrip | None:
-    """The nearer station's own echo if it was found, since that has run the least. `readings` are of these two."""
+def round_trip(route: WaveRoute, left: Stamp, right: Stamp, slack_us: float = 0.0) -> RoundTrip | None:
+    """The nearer station's own echo if it stands clear, since that has run the least. The clocks are allowed `slack_us`
+    more doubt than stated."""
     near, far = (left, right) if left.time_us <= right.time_us else (right, left)
     apart_us = route.time_us(right.at_km) - route.time_us(left.at_km)
     near_trip_us = apart_us - (far.time_us - near.time_us)
@@ -45,21 +44,24 @@ def round_trip(
             trips_us = near_trip_us + 2 * near.aside_us, 2 * apart_us - near_trip_us + 2 * far.aside_us
             nearer = abs(echo.delay_us - trips_us[0]) <= abs(echo.delay_us - trips_us[1])
             return RoundTrip(near if nearer else far, seen_at, echo, 1.0)
+    zone = zone_between(route, left.at_km, right.at_km)
+    readings = read_echoes(route, (left.arrival, right.arrival), zone, lag_between(left, right, slack_us))
     if not readings:
         return None
-    odds = np.array(odds_by_clocks(readings, left.recorded_us - right.recorded_us, lag_sigma_us))
-    probability = float(odds.max() / (odds.sum() + NO_ECHO_ODDS))
-    best = readings[int(odds.argmax())]
+    best, probability = readings[0], probabilities(readings)[0]
     ways: list[tuple[Stamp, Stamp, Way]] = [
         (near, near, "fault"),
         (near, far, "beyond"),
         (far, far, "fault"),
         (far, near, "beyond"),
     ]
-    for measures, seen_at, way in ways:
+    # Where the near echoes run together, the far one is still clear if both stations show it at one delay.
+    clear_far = all((path := best.predicted(seen_at.name, way)) and path.found for _, seen_at, way in ways[2:])
+    crowded_us = 0.0 if clear_far else best.crowded_sigma_us
+    for measures, seen_at, way in ways[2:] if clear_far and best.crowded_sigma_us else ways:
         path = best.predicted(seen_at.name, way)
         if probability >= LEAST_PROBABILITY and path and path.found:
             aside_sigma_us = 2 * route.foot(measures.arrival.point).sigma_us
-            sigma_us = float(np.hypot(max(path.found.sigma_us, best.crowded_sigma_us), aside_sigma_us))
+            sigma_us = float(np.hypot(max(path.found.sigma_us, crowded_us), aside_sigma_us))
             return RoundTrip(measures, seen_at, replace(path.found, sigma_us=sigma_us), probability, path.held_us)
     return None

@@ -2,14 +2,17 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from locator.evidence.bundle import Evidence
 from locator.evidence.estimate import Skipped
+from locator.evidence.waves import WaveEvidence
 from locator.evidence.waves.diagnosis import SURE, on_line_chance, outside_chance
 from locator.evidence.waves.direction import enclosed
 from locator.evidence.waves.echo_places import Reading, probabilities
-from locator.evidence.waves.origin import Origin
+from locator.evidence.waves.origin import FITTING_SIGMAS, Origin, outermost_lag_us
 from locator.evidence.waves.silent_legs import silent_source
-from locator.network.place import Place
+from locator.network.place import SIGMAS_95, Place
 from locator.recordings.recording import SLOWEST_FRONT_RATE_HZ
 
 NUMBERS = {1: "one station", 2: "two stations", 3: "three stations or more"}
@@ -50,6 +53,22 @@ def timed_origin(evidence: Evidence, stations: int = 2) -> Origin | Skipped:
 def echo_places(evidence: Evidence, readings: Sequence[Reading]) -> list[Place]:
     inside = evidence.waves.fed or (bool(readings) and enclosed(readings[0].route, evidence.waves.ends))
     return [
-        reading.route.place(reading.tau_us, reading.sigma_us, chance * (1 if inside else on_line_chance(reading)))
+        reading.route.place(
+            reading.tau_us,
+            reading.sigma_us,
+            chance * _by_clocks(evidence.waves, reading) * (1 if inside else on_line_chance(reading)),
+        )
         for reading, chance in zip(readings, probabilities(readings), strict=True)
     ]
+
+
+def _by_clocks(waves: WaveEvidence, reading: Reading) -> float:
+    """A loose velocity makes the clocks' interval wide. A reading measures the velocity, so it must fit their times
+    and not merely that interval, or the verdict would take it as borne out."""
+    origin, lag = waves.origin, outermost_lag_us(waves.ends, waves.origin)
+    if origin is None or lag is None or reading not in waves.readings:
+        return 1.0
+    if origin.route.way_us(origin.km, reading.route.point(reading.km)) > FITTING_SIGMAS * origin.sigma_us:
+        return 1.0
+    sigmas = (reading.lag_us - lag.time_us) / np.hypot(reading.lag_sigma_us, lag.sigma_us)
+    return float(np.exp(min(SIGMAS_95**2 - sigmas**2, 0) / 2))
