@@ -51,7 +51,7 @@ def _channel(channel: Channel, proposal: Proposal) -> dict[str, Any]:
     homes = (
         (role, circuit)
         for circuit in (*proposal.chosen, *proposal.circuits)
-        for role, names in circuit.channels.items()
+        for role, names in {**circuit.channels, **circuit.residuals}.items()
         if channel.name in names
     )
     role, circuit = next(homes, (None, None))

@@ -11,6 +11,7 @@ from locator.documents.errors import InputError
 from locator.documents.event import Event, RecordingEntry, Role
 from locator.documents.line import Line
 from locator.recordings import formats
+from locator.recordings.derivation import completed
 from locator.recordings.formats.dates import NS_PER_S
 from locator.recordings.formats.names import base_name
 from locator.recordings.formats.supplement import supplemented
@@ -79,7 +80,7 @@ def _record(index: int, entry: RecordingEntry, line: Line, recording: Recording)
         index=index,
         entry=entry,
         station=station,
-        signals={role: _sum(each, even) for role, each in terms.items()},
+        signals=completed({role: _sum(each, even) for role, each in terms.items()}),
         rate_hz=grid.rate_hz,
         start_ns=_start_ns(recording, start_s, zone_s),
         utc_offset_s=zone_s,

@@ -11,7 +11,10 @@ from locator.recordings.recorder_log import RecorderLog
 
 @dataclass(frozen=True)
 class Record:
-    """Evenly sampled, finite signals in primary volts and amperes. `W` roles keep the file's own scale."""
+    """Evenly sampled, finite signals in primary volts and amperes. `W` roles keep the file's own scale.
+
+    `VAB VBC VCA` stand, all three, only where the voltages to earth do not follow. `VN` and `IN` never do.
+    """
 
     index: int  # of its entry in the event's recordings
     entry: RecordingEntry

@@ -6,6 +6,7 @@ import numpy as np
 
 from locator.arrays import Floats
 from locator.documents.analysis import Maximum, Panel, Pick, StationWaves, Trace, Window
+from locator.documents.event import Role
 from locator.evidence.bundle import Evidence
 from locator.evidence.waves.arrivals import Arrival
 from locator.measurement.waves.envelope import envelope
@@ -16,6 +17,7 @@ from locator.network.wave_route import WaveRoute
 from locator.recordings.station_record import Record
 from locator.verdict.cable_test_marks import marks
 
+OTHER_ROLES: dict[str, tuple[Role, ...]] = {"voltage": ("VAB", "VBC", "VCA"), "current": ("IP",)}
 SCALES_SHOWN = 4
 LATTICE_POINTS = 600
 # A view opens this share of its length ahead of the event. A relay's shows this many cycles.
@@ -110,7 +112,7 @@ def _signal_traces(record: Record, start_us: float) -> list[Trace]:
     return [
         Trace(record.index, quantity, role, UNITS[quantity], start_us, record.rate_hz, record.signals[role])
         for quantity in ("voltage", "current", "wave")
-        for role in ROLES[quantity]
+        for role in (*ROLES[quantity], *OTHER_ROLES.get(quantity, ()))
         if role in record.signals
     ]
 

@@ -214,7 +214,7 @@ def _span(channel: Channel) -> tuple[float, float] | None:
 def _circuits(recording: Recording, system: System) -> Circuits:
     proposal = propose(recording, system)
     circuits = (
-        Circuit(name=each.name, kind=each.kind, channels=dict(each.channels), proposed=each in proposal.chosen)
+        Circuit(name=each.name, kind=each.kind, channels=each.roles, proposed=each in proposal.chosen)
         for each in proposal.circuits
     )
     return Circuits(circuits=tuple(circuits), doubted=tuple(proposal.doubts))

@@ -3,13 +3,14 @@
 import re
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import takewhile
 from typing import TYPE_CHECKING, Literal, cast
 
 from locator.recordings.recording import Recording
 from locator.recordings.roles.labels import Label, label_of
-from locator.recordings.roles.phases import Group, phase_groups, pole_groups
+from locator.recordings.roles.phases import Group, first_index, phase_groups, pole_groups
+from locator.recordings.roles.residuals import pair_groups, parallel_residual, residual_of, reversed_pairs
 
 if TYPE_CHECKING:
     from locator.documents.event import Role
@@ -24,19 +25,64 @@ SLOWEST_WAVE_RATE_HZ = 100e3
 class Circuit:
     name: str
     kind: Kind  # voltages, currents, or waves of unknown quantity
-    channels: "Mapping[Role, tuple[str, ...]]"  # as in an event's `channels`; several names are summed
+    channels: "Mapping[Role, tuple[str, ...]]"  # of its phases, poles or pairs of phases; several names are summed
+    residuals: "Mapping[Role, tuple[str, ...]]" = field(default_factory=dict)  # its own if it needs one, and IP
+    backwards: frozenset[str] = frozenset()  # the names of the channels to reverse
 
     @property
     def names(self) -> tuple[str, ...]:
         return tuple(name for names in self.channels.values() for name in names)
 
+    @property
+    def roles(self) -> "dict[Role, tuple[str, ...]]":
+        """In the form of an event's `channels`."""
+        return {
+            role: tuple("-" * (name in self.backwards) + name for name in names)
+            for role, names in {**self.channels, **self.residuals}.items()
+        }
+
+    @property
+    def completeness(self) -> tuple[int, bool]:
+        """How many independent quantities it gives, and whether each is a phase that was recorded as such."""
+        is_between_phases = any(len(role) == 3 for role in self.channels)
+        has_residual = f"{self.kind}N" in self.residuals
+        independent = (2 if is_between_phases else len(self.channels)) + has_residual
+        return independent, is_between_phases if independent == 2 else not has_residual
+
 
 def circuits_of(recording: Recording, system: "System | None" = None) -> tuple[Circuit, ...]:
     """In the file's order. Without a system, the channels' names and the file's frequency decide it."""
     labels = [label for at, channel in enumerate(recording.channels) if (label := label_of(at, channel))]
-    groups = _groups(labels, system, recording)
-    circuits = [_circuit(group, recording) for group in groups if _is_usable(group, recording)]
-    return _named_apart([*circuits, *_breaker_sums(circuits)])
+    single = [label for label in labels if not label.pair]
+    groups = [group for group in _groups(single, system, recording) if _is_usable(group, recording)]
+    if system in ("dc", "ac1") or any("+" in group for group in groups):
+        circuits = [_circuit(group, recording) for group in groups]
+        return _named_apart([*circuits, *_breaker_sums(circuits)])
+    spare = [label for label in single if not any(label in group.values() for group in groups)]
+    parallel = tuple(recording.channels[label.index].name for label in parallel_residual(groups, spare))
+    groups = sorted([*groups, *pair_groups(labels)], key=first_index)
+    circuits = [_completed(group, spare, recording) for group in groups]
+    return _named_apart([_with_parallel(each, parallel) for each in (*circuits, *_breaker_sums(circuits))])
+
+
+def _completed(group: Group, spare: list[Label], recording: Recording) -> Circuit:
+    """With the residual, where that gives the phases that were not recorded."""
+    circuit = _circuit(group, recording)
+    is_between_phases = any(label.pair for label in group.values())
+    if is_between_phases:
+        backwards = (recording.channels[label.index].name for label in reversed_pairs(group, recording))
+        circuit = replace(circuit, backwards=frozenset(backwards))
+    if (is_between_phases or len(group) == 2) and circuit.kind != "W" and (residual := residual_of(group, spare)):
+        channel = recording.channels[residual.index]
+        if (channel.values() < 0).any():  # else it is a magnitude, or an idle input
+            return replace(circuit, residuals={cast("Role", f"{circuit.kind}N"): (channel.name,)})
+    return circuit
+
+
+def _with_parallel(circuit: Circuit, parallel: tuple[str, ...]) -> Circuit:
+    if circuit.kind != "I" or not parallel or parallel[0] in circuit.names:
+        return circuit
+    return replace(circuit, residuals={**circuit.residuals, "IP": parallel})
 
 
 def _groups(labels: list[Label], system: "System | None", recording: Recording) -> list[Group]:

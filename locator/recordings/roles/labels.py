@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from locator.recordings.formats.units import Quantity, electrical_unit, is_other_unit
 from locator.recordings.recording import Channel
@@ -27,9 +27,11 @@ NOT_INSTANTANEOUS = re.compile(
     r"|有效值|幅值|相角|频率|ДЕЙCТB|УГОЛ|МОДУЛЬ"
 )
 BETWEEN_PHASES = re.compile(
-    rf"{WORD_START}(?:[VU][ _]?(?:AB|BC|CA|BA|CB|RS|ST|TR|RY|YB|L?(?:12|23|31|21|32|13)(?!\d)|L[123]-?L[123]"
-    rf"|[ABC] ?- ?[VU]?[ABC])|L[123] ?- ?L[123]|UAC|(?:AB|BC|CA|AC)(?=相)){WORD_END}"
+    rf"{WORD_START}(?:[VU][ _]?(?:L?(?:AB|BC|CA|BA|CB)|RS|ST|TR|RT|RY|YB|BR|L?(?:12|23|31|21|32|13)(?!\d)"
+    rf"|L[123][-_]?L?[123]|[ABCRSTY] ?- ?[VU]?[ABCRSTY])|L[123] ?- ?L[123]|UAC|(?:AB|BC|CA|AC)(?=相|线电压)){WORD_END}"
 )
+# Too loose to overrule a phase field or to mean a voltage by itself, as in "Voltage A-B".
+LOOSE_PAIR = re.compile(rf"{WORD_START}(?:AB|BC|CA|VAC|[ABC]-[ABC]|[RST]-[RST]){WORD_END}")
 ONE_PHASE = re.compile(rf"{WORD_START}[IVU][ABC]{WORD_END}")
 PHASE_FIELDS = {
     "A": re.compile(r"(PHASE|PH|FASE)? ?[IVU]?(A|L1|R)-?[NGE相]?"),
@@ -45,6 +47,7 @@ class Label:
     quantity: Quantity | None
     phase_field: str
     circuit_field: str
+    pair: str = ""  # of a voltage between phases, in the order of its name: AB, CB and so on
 
     @property
     def stated_phase(self) -> str | None:
@@ -56,7 +59,7 @@ def capitals(text: str) -> str:
 
 
 def label_of(index: int, channel: Channel) -> Label | None:
-    """None for a channel that is no instantaneous voltage to earth or current."""
+    """None for a channel that is no instantaneous voltage or current."""
     text, phase_field = (_with_colours_as_letters(capitals(each)) for each in (channel.name, channel.phase))
     circuit_field = capitals(channel.circuit)
     # A line's abbreviation may be any word, such as ANG or MIN.
@@ -64,11 +67,24 @@ def label_of(index: int, channel: Channel) -> Label | None:
     # GE relays put an underscore in the phase field of every computed channel.
     if is_other_unit(channel.unit) or NOT_INSTANTANEOUS.search(own) or phase_field == "_":
         return None
+    label = Label(index, text, _quantity(text, channel), phase_field, circuit_field)
     # In "Bus V12 VA" the pair is only part of a name.
-    rest, pairs = BETWEEN_PHASES.subn(" ", own)
-    if (pairs and not ONE_PHASE.search(rest)) or phase_field in ("AB", "BC", "CA"):
-        return None
-    return Label(index, text, _quantity(text, channel), phase_field, circuit_field)
+    named = [] if ONE_PHASE.search(BETWEEN_PHASES.sub(" ", own)) else BETWEEN_PHASES.findall(own)
+    if not named and re.fullmatch(r"AB|BC|CA|L?(12|23|31)|L[123]-?L[123]|[ABC]-[ABC]", phase_field):
+        named = [phase_field] if label.quantity == "V" or phase_field.isalpha() else []
+    if not named and label.quantity == "V" and not label.stated_phase:
+        has_phase = re.search(rf"{WORD_START}([VU]?L?[ABCRST]|[VU]?L[123]){WORD_END}", LOOSE_PAIR.sub("", own))
+        named = [] if has_phase else LOOSE_PAIR.findall(own)
+    if not named:
+        return label
+    pair = _pair(named[-1])
+    return replace(label, quantity="V", pair=pair) if label.quantity != "I" and len(set(pair)) == 2 else None
+
+
+def _pair(name: str) -> str:
+    letters = re.sub(r"[^ABCRSTY123]", "", name)
+    alphabet = next((each for each in ("ABC", "123", "RST", "RYB") if set(letters) <= set(each)), "")
+    return letters.translate(str.maketrans(alphabet, "ABC")) if alphabet else ""
 
 
 def _with_colours_as_letters(text: str) -> str:

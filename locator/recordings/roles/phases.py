@@ -52,6 +52,13 @@ def phase_groups(labels: list[Label]) -> list[Group]:
                 groups.append(group)
                 labels = [label for label in labels if label not in group.values()]
     groups += _gather(labels, _by_lone_name_in_circuit)
+    # Two phases are of use beside a residual, which gives the third.
+    labels = [label for label in labels if label.quantity and not _lone_phase(label)]
+    for reader in (_by_letter(*ALPHABETS[2]), _by_letter(*ALPHABETS[3]), _by_phase_field, _by_input_number):
+        for group in _gather(labels, reader):
+            if len(group) == 2 and (reader is not _by_input_number or "C" in group):
+                groups.append(group)
+                labels = [label for label in labels if label not in group.values()]
     return sorted(groups, key=first_index)
 
 

@@ -13,6 +13,7 @@ from locator.recordings.formats.units import to_primary
 from locator.recordings.recording import Channel, Recording
 from locator.recordings.roles.circuits import Circuit, Kind, circuits_of
 from locator.recordings.roles.labels import WORD_END, WORD_START, capitals
+from locator.recordings.roles.residuals import PARALLEL
 
 if TYPE_CHECKING:
     from locator.documents.event import Role
@@ -41,7 +42,7 @@ class Proposal:
     @property
     def channels(self) -> "dict[Role, tuple[str, ...]]":
         """The roles, in the form of an event's `channels`."""
-        return {role: names for circuit in self.chosen for role, names in circuit.channels.items()}
+        return {role: names for circuit in self.chosen for role, names in circuit.roles.items()}
 
 
 def propose(recording: Recording, system: "System | None" = None) -> Proposal:
@@ -72,8 +73,8 @@ def _rivals(circuits: list[Circuit], recording: Recording, by_name: Mapping[str,
         return stated
     if len(circuits) < 2:
         return circuits
-    most_phases = max(len(circuit.channels) for circuit in circuits)
-    circuits = [circuit for circuit in circuits if len(circuit.channels) == most_phases]
+    fullest = max(circuit.completeness for circuit in circuits)
+    circuits = [circuit for circuit in circuits if circuit.completeness == fullest]
     # An SEL line differential relay records its local current, the far ends' (X and Y) and the total of all.
     if {"IAL", "IAT"} <= by_name.keys():
         circuits = [circuit for circuit in circuits if circuit.names[0] not in ("IAX", "IAY", "IAT")] or circuits
@@ -91,7 +92,8 @@ def _rivals(circuits: list[Circuit], recording: Recording, by_name: Mapping[str,
 
 
 def _is_foreign(circuit: Circuit) -> bool:
-    return NOT_THE_LINE.search(capitals(circuit.names[0])) is not None
+    name = capitals(circuit.names[0])
+    return bool(NOT_THE_LINE.search(name) or PARALLEL.search(name))
 
 
 def _is_live(circuit: Circuit, idle: set[str]) -> bool:

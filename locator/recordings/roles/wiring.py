@@ -8,6 +8,7 @@ import numpy as np
 from locator.documents.errors import InputError
 from locator.documents.event import Role
 from locator.documents.line import System
+from locator.recordings.derivation import PAIRS
 from locator.recordings.formats.units import electrical_unit, to_primary
 from locator.recordings.recording import Channel, Recording
 from locator.recordings.roles.labels import capitals
@@ -32,23 +33,33 @@ def wire(recording: Recording, overrides: Overrides, system: System) -> tuple[di
         for role, names in overrides.items()
     }
     taken = {channel.name for each in given.values() for channel, _ in each}
+    proposed = {role: tuple(_find(name, recording) for name in names) for role, names in proposal.channels.items()}
     proposed = {
-        role: tuple(_find(name, recording) for name in names)
-        for role, names in proposal.channels.items()
-        if role not in given and taken.isdisjoint(names)
+        role: signed
+        for role, signed in proposed.items()
+        if role not in given and taken.isdisjoint(channel.name for channel, _ in signed) and not _gives_way(role, given)
     }
-    warnings = [doubt for kind, doubt in proposal.doubts.items() if any(role[0] == kind for role in proposed)]
+    guessed = {role[0] for role in proposed if role not in ("IP", "IN", "VN")}
+    warnings = [doubt for kind, doubt in proposal.doubts.items() if kind in guessed]
     terms: dict[Role, tuple[Term, ...]] = {}
     for role, signed in (proposed | given).items():
         if empty := [channel.name for channel, _ in signed if np.isnan(channel.values()).mean() > 0.9]:
             warnings.append(f"Channel “{empty[0]}” holds almost no values, so {role} was left out.")
         elif signed:
             terms[role] = tuple(Term(channel, sign * _factor(role, channel)) for channel, sign in signed)
-    if not terms:
+    if terms.keys() <= {"VN", "IN", "IP", *PAIRS} and len(terms.keys() & PAIRS) < 2:
         raise InputError(
             f"No channel is known as a voltage or current of the line. Give roles to some of {_listed(recording)}."
         )
     return dict(sorted(terms.items())), warnings + _scale_warnings(terms)
+
+
+def _gives_way(role: Role, given: Mapping[Role, object]) -> bool:
+    """A user who names voltages between phases does not mean the proposed ones to earth, nor the other way round."""
+    named = {each for each, channels in given.items() if channels}
+    if role in ("VA", "VB", "VC"):
+        return len(named.intersection(PAIRS)) > 1
+    return role in PAIRS and len(named & {"VA", "VB", "VC"}) > 1
 
 
 def _find(name: str, recording: Recording) -> tuple[Channel, float]:

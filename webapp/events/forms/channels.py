@@ -13,10 +13,12 @@ Values = dict[str, str]  # a form's fields as the browser sends them
 Roles = dict[Role, tuple[str, ...]]  # channel names, reversed ones with a leading "-"
 
 ROLES: dict[System, tuple[Role, ...]] = {
-    "ac3": ("VA", "VB", "VC", "IA", "IB", "IC", "WA", "WB", "WC"),
+    "ac3": ("VA", "VB", "VC", "IA", "IB", "IC", "VAB", "VBC", "VCA", "VN", "IN", "IP", "WA", "WB", "WC"),
     "dc": ("V+", "V-", "I+", "I-", "WA", "WB"),
     "ac1": ("VA", "VB", "IA", "IB", "WA"),
 }
+# The roles whose letters do not speak for themselves.
+ROLE_LABELS = {"VN": "VN (residual, 3·U0)", "IN": "IN (residual, 3·I0)", "IP": "IP (parallel circuit's 3·I0)"}
 KINDS = {"I": "currents", "V": "voltages", "W": "wave channels"}
 UNDECIDED, NO_CIRCUIT, OWN_CIRCUIT = "", "none", "own"
 
@@ -93,14 +95,19 @@ def _assigned(recording: Surveyed, role: Role, names: tuple[str, ...]) -> Values
     return values
 
 
+def _role_fields(recording: Surveyed, roles: Roles) -> Values:
+    fields = (each for role, names in roles.items() for each in _assigned(recording, role, names).items())
+    return {field: value for field, value in fields if field.startswith("role")}
+
+
 def _with_circuits_named(values: Values, recording: Surveyed, wiring: Circuits) -> Values:
     named = dict(values)
     for kind in kinds_to_choose(wiring):
-        used = {(values[f"role{i}"], recording.channels[i].name) for i in channels_of_kind(values, recording, kind)}
+        used = {f"role{index}": values[f"role{index}"] for index in channels_of_kind(values, recording, kind)}
         matches = (
             str(number)
             for number, circuit in enumerate(wiring.of_kind(kind))
-            if used == {(role, name) for role, names in circuit.channels.items() for name in names}
+            if used == _role_fields(recording, circuit.channels)
         )
         still_open = values[f"circuit{kind}"] == UNDECIDED and kind in wiring.doubted
         choice = next(matches, OWN_CIRCUIT) if used else UNDECIDED if still_open else NO_CIRCUIT

@@ -74,7 +74,7 @@ class RecordingForm(forms.Form):
         for kind in channels.kinds_to_choose(self.wiring):
             self.fields[f"circuit{kind}"] = _select(f"The line's {KINDS[kind]}", self._circuit_choices(kind))
             self.fields[f"shown{kind}"] = forms.CharField(widget=forms.HiddenInput, required=False)
-        roles = [("", "–"), *((role, role) for role in channels.ROLES[self.system])]
+        roles = [("", "–"), *((role, channels.ROLE_LABELS.get(role, role)) for role in channels.ROLES[self.system])]
         for index, channel in enumerate(row.recording.channels):
             self.fields[f"role{index}"] = _select("", roles, {"aria-label": f"Role of {channel.name}"})
             self.fields[f"reversed{index}"] = forms.BooleanField(

@@ -25,6 +25,7 @@ TITLE_PX, LANE_PX, LOW_LANE_PX = 26, 124, 56
 LEAST_HEIGHT_PX = 320
 TICK_STEPS = (1, 1.5, 2, 3, 4, 5, 6, 8)
 ROLE_KEYS = {"A": "Phase A", "B": "Phase B", "C": "Phase C", "+": "Positive pole", "-": "Negative pole"}
+ROLE_KEYS |= {"AB": "A to B", "BC": "B to C", "CA": "C to A", "P": "Parallel circuit's residual"}
 ROLE_COLOURS = style.PHASES | {"+": style.PHASES["A"], "-": style.PHASES["C"]}
 PICK_KEYS = {1: "First front", 2: "Second front"}
 WINDOW_KEYS = {"prefault": "Prefault window", "fault": "Fault window"}
@@ -89,8 +90,8 @@ def signals(
 
 
 def _curve(trace: StoredTrace, stretch: Stretch, scope: Scope, divisor: float, unit: str, dotted: bool) -> Part:
-    conductor = "" if trace.group == "wavelet" else trace.name[-1:]
-    colour = ROLE_COLOURS.get(conductor, style.INK)
+    conductor = "" if trace.group == "wavelet" else trace.name[1:]
+    colour = ROLE_COLOURS.get(conductor[:1], style.INK)
     return {
         "type": "scatter",
         "mode": "lines+markers" if dotted and stretch.exact else "lines",

@@ -76,11 +76,7 @@ def test_names_outrank_a_wrong_phase_field_and_a_unit_given_to_every_channel():
 @pytest.mark.parametrize(
     ("names", "unit"),
     [
-        ("VAB|VBC|VCA", "kV"),
-        ("U12|U23|U31", "V"),
-        ("Voltage L1-L2|Voltage L2-L3|Voltage L3-L1", "V"),
-        ("UA-UB|UB-UC|UC-UA", "V"),
-        ("AB相电压|BC相电压|AC相电压", "V"),
+        ("IAB|IBC|ICA", "A"),
         ("IArms|IBrms|ICrms", "A"),
         ("IA RMS|IB RMS|IC RMS", "A"),
         ("Ia Angle|Ib Angle|Ic Angle", "°"),
