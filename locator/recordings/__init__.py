@@ -3,7 +3,7 @@
 The names below are this room's door for the web code.
 """
 
-from locator.recordings.formats import Found, companions, scan
+from locator.recordings.formats import Found, companions, read, scan
 from locator.recordings.formats.archive import Archive, is_archive
 from locator.recordings.formats.dates import iso_time, parse_clock
 from locator.recordings.formats.encoding import decode, wide_encoding
@@ -11,12 +11,16 @@ from locator.recordings.formats.limits import MOST_DOCUMENT_BYTES
 from locator.recordings.formats.names import base_name, family, folded, is_clutter, stem, suffix
 from locator.recordings.formats.supplement import lacks, supplemented
 from locator.recordings.formats.text import lines_of, number_or_none, parse_number, table_rows
-from locator.recordings.formats.units import electrical_unit
+from locator.recordings.formats.units import electrical_unit, is_other_unit, to_primary
 from locator.recordings.header import Header, LineSettings, RecorderAnswer, Setting
 from locator.recordings.inspection import as_text, inspect
 from locator.recordings.loading import load_event, load_json, load_line
-from locator.recordings.recording import SLOWEST_FRONT_RATE_HZ, Channel, Recording, Sampling
+from locator.recordings.recording import SLOWEST_FRONT_RATE_HZ, Channel, Recording, Sampling, StatusChannel
 from locator.recordings.roles import propose, recorder_key
+from locator.recordings.roles.wiring import wire
+from locator.recordings.salvage import Remains, remains_of
+from locator.recordings.used_part import first_used_s
+from locator.recordings.writing import comtrade_cfg, comtrade_dat
 
 __all__ = [
     "MOST_DOCUMENT_BYTES",
@@ -28,18 +32,24 @@ __all__ = [
     "LineSettings",
     "RecorderAnswer",
     "Recording",
+    "Remains",
     "Sampling",
     "Setting",
+    "StatusChannel",
     "as_text",
     "base_name",
     "companions",
+    "comtrade_cfg",
+    "comtrade_dat",
     "decode",
     "electrical_unit",
     "family",
+    "first_used_s",
     "folded",
     "inspect",
     "is_archive",
     "is_clutter",
+    "is_other_unit",
     "iso_time",
     "lacks",
     "lines_of",
@@ -50,11 +60,15 @@ __all__ = [
     "parse_clock",
     "parse_number",
     "propose",
+    "read",
     "recorder_key",
+    "remains_of",
     "scan",
     "stem",
     "suffix",
     "supplemented",
     "table_rows",
+    "to_primary",
     "wide_encoding",
+    "wire",
 ]

@@ -31,6 +31,7 @@ class Channel:
     phase: str = ""
     circuit: str = ""
     skew_us: float = 0.0  # how long after a sample's time this channel was read
+    transformer_ratio: float | None = None  # of its CT or VT, whichever side the values are of; None where not stated
 
     def values(self, part: slice = slice(None)) -> Floats:
         """The samples as the file scales them, with NaN for lost ones."""

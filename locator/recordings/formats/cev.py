@@ -145,6 +145,7 @@ def _channel(label: str, counts: Floats, facts: Mapping[str, str], peak_factor: 
         keys = (f"CTR_{name}", "CTR") if name[0] == "I" else (f"PTR_{name}", "PTR")
         turns = next((turns for key in keys if (turns := number_or_none(facts.get(key, "")))), None)
         ratio = peak_factor * turns if turns and 0 < turns < 1e9 else None
+        return Channel(name, unit, counts, missing=MISSING, ratio=ratio, transformer_ratio=ratio and turns)
     return Channel(name, unit, counts, missing=MISSING, ratio=ratio)
 
 

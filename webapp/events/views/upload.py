@@ -28,7 +28,7 @@ def upload(request: HttpRequest) -> JsonResponse:
         draft = intake.create_draft(files, request.user)
         return {"url": reverse("events:evidence", args=[draft.pk], query=request.GET)}
 
-    return _answer(request, keep)
+    return receive(request, keep)
 
 
 @require_POST
@@ -41,10 +41,10 @@ def add_files(request: HttpRequest, pk: UUID) -> JsonResponse:
         note = "" if added else "The event has these very files already. The far end's are different files."
         return {"url": reverse("events:evidence", args=[pk]), "note": note}
 
-    return _answer(request, keep)
+    return receive(request, keep)
 
 
-def _answer(request: HttpRequest, keep: Callable[[Uploads], dict[str, str]]) -> JsonResponse:
+def receive(request: HttpRequest, keep: Callable[[Uploads], dict[str, str]]) -> JsonResponse:
     try:
         return JsonResponse(keep(_files_of(request)))
     except InputError as error:

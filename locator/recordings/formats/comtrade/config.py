@@ -22,6 +22,8 @@ DATA_TYPES = {
     "FLOAT32": "FLOAT32",
     "FLOAT": "FLOAT32",
 }
+# No line is rated higher, and no VT's secondary lower.
+HIGHEST_KV, LOWEST_SECONDARY_V = 1200, 50
 # Fields from the multiplier on: a, b, skew, min and max, then since 1999 primary, secondary and P or S.
 FIELDS_BEFORE_GAIN, FIELDS_1999 = 5, 13
 CLOCK_FAILED = 0xF
@@ -45,6 +47,7 @@ class AnalogLine:
     least_count: float | None
     most_count: float | None
     ratio: float | None
+    transformer_ratio: float | None
 
 
 @dataclass(frozen=True)
@@ -172,7 +175,17 @@ def _analog(line: str, number: int) -> AnalogLine:
     if side == "S" and primary and secondary and 1e-9 < abs(primary / secondary) < 1e12:
         ratio = abs(primary / secondary) * primary_per_secondary_unit(unit)
     name = name.strip('"').strip() or f"Channel {number}"
-    return AnalogLine(name, phase, circuit, unit, gain, offset or 0.0, skew_us or 0.0, least, most, ratio)
+    turns = ratio if side == "S" else _rated_ratio(primary, secondary, unit)
+    scaling = (gain, offset or 0.0, skew_us or 0.0, least, most, ratio, None if turns == 1 else turns)
+    return AnalogLine(name, phase, circuit, unit, *scaling)
+
+
+def _rated_ratio(primary: float | None, secondary: float | None, unit: str) -> float | None:
+    """Of a channel in primary values. One in kilovolts may rate its VT as 230 to 115, which is kilovolts to volts."""
+    if not (primary and secondary and 1e-9 < abs(primary / secondary) < 1e12) or primary == secondary:
+        return None
+    is_mixed = unit.lower() == "kv" and primary <= HIGHEST_KV and secondary >= LOWEST_SECONDARY_V
+    return abs(primary / secondary) * (1000 if is_mixed else primary_per_secondary_unit(unit))
 
 
 def _gain_warnings(analogs: tuple[AnalogLine, ...]) -> tuple[str, ...]:

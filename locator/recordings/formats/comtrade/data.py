@@ -205,6 +205,7 @@ def _channel(line: AnalogLine, counts: Numbers, data_type: str) -> Channel:
         phase=line.phase,
         circuit=line.circuit,
         skew_us=line.skew_us,
+        transformer_ratio=line.transformer_ratio,
     )
 
 
