@@ -29,6 +29,8 @@ def run(*paths: str) -> None:
         os.environ |= {"FAULTLINE_HOME": home, "DJANGO_SETTINGS_MODULE": "webapp.settings"}
         django.setup()
         totals = _measure(events)
+    if not totals:
+        raise SystemExit("None of these events has a recording.")
     share = totals["traces"] / totals["originals"]
     print(f"{totals['events']} analyses of {totals['originals'] / 1e6:.1f} MB of originals")
     print(f"  traces: {totals['traces'] / 1e6:.2f} MB, {share:.3f} of the originals (target: {MOST_SHARE} at most)")
