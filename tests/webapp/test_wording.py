@@ -84,7 +84,7 @@ def test_without_towers_the_place_is_also_counted_from_a_nearer_station(at_km, w
 
 
 def test_the_words_need_no_django():
-    code = "import sys, webapp.reports.wording; sys.exit('django' in sys.modules)"
+    code = "import sys, webapp.wording; sys.exit('django' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import locator
 from locator.documents import InputError, Line, Result
 from locator.recordings import load_event
-from webapp.wording import verdict
+from webapp.wording import story, verdict, when
 from webapp.wording.digits import distance
 
 logger = logging.getLogger(__name__)
@@ -48,9 +48,13 @@ def _in_words(result: Result, line: Line | None) -> Iterator[str]:
         return
     yield from str(verdict(result, line)).splitlines()
     yield from (f"Warning: {warning}" for warning in result.warnings)
+    if time := when(result, to_ms=True):
+        yield f"Time: {time}"
+    yield from story(result, line).sentences.values()
     width = max((len(row.name) for row in result.methods), default=0)
     for row in sorted(result.methods, key=lambda row: row.distance_km is None):
         if row.distance_km is None or row.interval_km is None:
             yield f"  {row.name:{width}}  skipped: {row.skipped}"
         else:
-            yield f"  {row.name:{width}}  {distance(row.distance_km, row.interval_km)}"
+            on_branch = f" on {row.branch}" if row.branch else ""
+            yield f"  {row.name:{width}}  {distance(row.distance_km, row.interval_km)}{on_branch}"

@@ -1,6 +1,7 @@
 """A stored analysis, read back into the locator's own types."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 from locator.documents import Event, Interval, Line, MethodRow, MethodWork, Result, Workings
 from webapp import wording
@@ -23,20 +24,12 @@ class Method:
 
     @property
     def answer(self) -> str:
-        return digits.distance(*self.place) if self.place else ""
+        on_branch = f" on {self.row.branch}" if self.row.branch else ""
+        return digits.distance(*self.place) + on_branch if self.place else ""
 
     @property
     def excuse(self) -> str:
         return wording.sentence(f"This method {self.row.skipped}") if self.row.skipped else ""
-
-
-@dataclass(frozen=True)
-class Spot:
-    """A place that the verdict names: the fault, or one of its candidates."""
-
-    label: str
-    distance_km: float
-    interval_km: Interval
 
 
 @dataclass(frozen=True)
@@ -61,17 +54,15 @@ class Report:
             for row in self.result.methods
         ]
 
-    @property
-    def spots(self) -> list[Spot]:
+    @cached_property
+    def spots(self) -> list[wording.Spot]:
         """The likeliest first."""
-        if place := wording.located(self.result):
-            return [Spot("Fault", *place)]
-        if self.result.status != "ambiguous":
-            return []
-        return [
-            Spot(f"Candidate {rank}", candidate.distance_km, candidate.interval_km)
-            for rank, candidate in enumerate(wording.ranked(self.result), 1)
-        ]
+        return wording.spots_of(self.result, self.line)
+
+    @property
+    def branch(self) -> str | None:
+        """That of the likeliest place."""
+        return self.spots[0].branch if self.spots else None
 
     @property
     def set_by_user(self) -> bool:

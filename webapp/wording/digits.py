@@ -47,6 +47,21 @@ def distance(distance_km: float, interval_km: Interval) -> str:
     return f"{km(distance_km, interval_km)} ({margin(distance_km, interval_km)})"
 
 
+def reach(span_km: Interval, interval_km: Interval) -> str:
+    """The length of a part of an interval, rounded up."""
+    decimals = decimals_for(interval_km)
+    return f"{_rounded_up(span_km[1] - span_km[0], decimals):.{decimals}f} km"
+
+
+def as_stated(distance_km: float) -> str:
+    """Another's answer, which comes with no interval."""
+    return with_minus(f"{distance_km:z.{1 if abs(distance_km) >= 10 else 2}f} km")
+
+
+def gap(distance_km: float) -> str:
+    return f"{1e3 * distance_km:.0f} m" if distance_km < 0.9995 else f"{distance_km:.1f} km"
+
+
 def in_miles(distance_km: float, interval_km: Interval) -> str:
     """ "52.3 mi (± 0.2 mi)" """
     mile_km = KM_PER_UNIT["mi"]

@@ -14,6 +14,7 @@ from webapp.wording import digits
 CLOSE_UP_WIDTHS = 2
 # An arrow to a place that is off the axis stands this share of the axis from its end.
 ARROW_INSET = 0.02
+LONGEST_NAME_PX = 140
 
 
 @dataclass(frozen=True)
@@ -23,11 +24,8 @@ class Row:
     interval_km: Interval
     colour: str
     symbol: str
-    remark: str = ""
-
-    @property
-    def answer(self) -> str:
-        return digits.distance(self.distance_km, self.interval_km) + self.remark
+    answer: str
+    is_used: bool = True
 
 
 def side_by_side(report: Report, width_px: int, close_up: bool = False) -> Figure | None:
@@ -45,7 +43,8 @@ def side_by_side(report: Report, width_px: int, close_up: bool = False) -> Figur
         left_px = right_px = 14
         row_px, notes = 56, [_above(row, level, width_px) for level, row in enumerate(rows)]
         y_range = (len(rows) - 0.75, -0.75)
-    title = f"Distance from {wording.end_names(report.line)[0]} (km)"
+    toward = f" toward {wording.end_names(report.line, report.branch)[1]}" if report.line.branches else ""
+    title = f"Distance from {wording.end_names(report.line)[0]}{toward} (km)"
     x_axis = style.axis(title, width_px, range=x_range, showgrid=is_roomy, showline=True, linecolor=style.STRONG_RULE)
     bottom_px = style.axis_px(x_axis)
     return style.figure(
@@ -73,8 +72,9 @@ def _close_range(report: Report) -> Range:
 
 def _whole_range(rows: Sequence[Row]) -> Range:
     """A stray answer that the verdict set aside would squeeze all the others into dots, so it gets an arrow."""
-    used = [row for row in rows if not row.remark] or rows
-    return style.padded(end for row in used for end in row.interval_km)
+    used = [row for row in rows if row.is_used] or rows
+    ends_km = [end for row in used for end in row.interval_km]
+    return style.padded(ends_km if min(ends_km) < max(ends_km) else (ends_km[0] - 1, ends_km[0] + 1))
 
 
 def _off_axis(row: Row, x_range: Range) -> Part:
@@ -88,20 +88,40 @@ def _off_axis(row: Row, x_range: Range) -> Part:
 
 def _rows(report: Report) -> list[Row]:
     rows = [
-        Row(spot.label.replace("Fault", "Verdict"), spot.distance_km, spot.interval_km, style.ACCENT, "diamond")
+        Row(
+            spot.label.replace("Fault", "Verdict"),
+            spot.distance_km,
+            spot.interval_km,
+            style.ACCENT,
+            "diamond",
+            digits.distance(spot.distance_km, spot.interval_km) + _leg(report, spot.branch),
+        )
         for spot in report.spots
     ]
     for method in report.methods:
-        if method.place and method.used:
-            rows.append(Row(method.work.title, *method.place, style.INK, "circle"))
-        elif method.place:
-            rows.append(Row(method.work.title, *method.place, style.MUTED, "circle-open", ", not used"))
+        if method.place:
+            answer = digits.distance(*method.place) + _leg(report, method.row.branch) + ", not used" * (not method.used)
+            look = (style.INK, "circle") if method.used else (style.MUTED, "circle-open")
+            rows.append(Row(method.work.title, *method.place, *look, answer, method.used))
+    for station, place in wording.recorder_places(report.result, report.line).items():
+        answer = f"{digits.as_stated(place.km)}{_leg(report, place.branch)}, its own answer"
+        title = f"Recorder at {style.clipped(station, LONGEST_NAME_PX)}"
+        rows.append(Row(title, place.km, (place.km, place.km), style.MUTED, "square", answer, is_used=False))
     return rows
+
+
+def _leg(report: Report, branch: str | None) -> str:
+    """One axis serves all legs, so a place says where it is if it is not on the axis's own."""
+    return "" if branch == report.branch else f" on {style.clipped(wording.leg_name(branch), LONGEST_NAME_PX)}"
 
 
 def _interval(row: Row, level: int) -> Part:
     low_km, high_km = row.interval_km
-    reach = {"array": [high_km - row.distance_km], "arrayminus": [row.distance_km - low_km]}
+    reach = {
+        "visible": low_km < high_km,
+        "array": [high_km - row.distance_km],
+        "arrayminus": [row.distance_km - low_km],
+    }
     return {
         "type": "scatter",
         "mode": "markers",
@@ -109,7 +129,7 @@ def _interval(row: Row, level: int) -> Part:
         "y": [level],
         "marker": {"color": row.colour, "symbol": row.symbol, "size": 9},
         "error_x": {"type": "data", "symmetric": False, "color": row.colour, "thickness": 2, "width": 5} | reach,
-        "hovertext": f"{style.plain(row.title)}: {digits.ends(row.interval_km)}",
+        "hovertext": style.plain(f"{row.title}: {digits.ends(row.interval_km) if low_km < high_km else row.answer}"),
         "hoverinfo": "text",
     }
 
@@ -117,11 +137,11 @@ def _interval(row: Row, level: int) -> Part:
 def _at_the_sides(row: Row, level: int) -> list[Part]:
     return [
         style.note(style.plain(row.title), 0, level, row.colour, xref="paper", xanchor="right", xshift=-10),
-        style.note(row.answer, 1, level, row.colour, xref="paper", xanchor="left", xshift=10),
+        style.note(style.plain(row.answer), 1, level, row.colour, xref="paper", xanchor="left", xshift=10),
     ]
 
 
 def _above(row: Row, level: int, width_px: int) -> Part:
-    text = f"<b>{style.plain(style.clipped(row.title, width_px - 20))}</b><br>{row.answer}"
+    text = f"<b>{style.plain(style.clipped(row.title, width_px - 20))}</b><br>{style.plain(row.answer)}"
     place = {"xref": "paper", "xanchor": "left", "yanchor": "bottom", "xshift": -13, "yshift": 7, "align": "left"}
     return style.note(text, 0, level, row.colour) | place

@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Sequence
+from itertools import chain
 
 from lines import towers
+from lines.places import legs
 from lines.towers import Position
-from locator.documents import Line
+from locator.documents import Line, Tower
 from webapp.reports.figures import style
 from webapp.reports.figures.labels import Labels
 from webapp.reports.figures.style import Figure, Part, Range
@@ -23,40 +25,49 @@ PLOT_PX = 240
 MARGIN = {"l": 60, "r": 12, "t": 8, "b": 46}
 
 Point = tuple[float, float]
+Surveyed = list[tuple[Tower, Position]]
 
 
 def route(report: Report, width_px: int, close_up: bool = False) -> Figure | None:
     """Kilometres east and north of the likeliest place, to one scale."""
-    placed = [(spot, place) for spot in report.spots if (place := towers.position(report.line, spot.distance_km))]
+    placed = [(spot, place) for spot in report.spots if (place := spot.position)]
     if not placed:
         return None
-    (likeliest, origin), surveyed = placed[0], towers.surveyed(report.line)
+    likeliest, origin = placed[0]
+    surveyed = towers.surveyed(likeliest.route)
     if close_up:
         before, through = (sum(tower.at_km <= km for tower, _ in surveyed) for km in likeliest.interval_km)
         surveyed = surveyed[max(before - TOWERS_BEYOND, 0) : through + TOWERS_BEYOND]
-    surveyed = [*surveyed[: -1 : math.ceil(len(surveyed) / MOST_TOWERS)], surveyed[-1]]
+    surveyed, others = _thinned(surveyed), _other_legs(report.line, likeliest.branch)
     points = [_flat(place, origin) for _, place in surveyed]
     plot_px = width_px - MARGIN["l"] - MARGIN["r"]
-    x_range, y_range = _to_one_scale(points, plot_px)
+    aside = {branch: [_flat(place, origin) for _, place in leg] for branch, leg in others.items()}
+    x_range, y_range = _to_one_scale(points if close_up else [*points, *chain(*aside.values())], plot_px)
 
     names = [f"{style.plain(tower.name)}, {tower.at_km:g} km" for tower, _ in surveyed]
     dots = {"mode": "lines+markers" if len(points) <= MOST_DOTS else "lines", "hovertext": names, "hoverinfo": "text"}
     data = [_through(points, style.MUTED, 1.5) | dots | {"marker": {"size": 5}}]
+    data += [_through(leg, style.MUTED, 1.5) for leg in aside.values()]
     labels = Labels(x_range, y_range, plot_px, PLOT_PX)
     for point in points:
         labels.keep_clear(*point)
     for spot, place in placed:
-        stretch = [_flat(step, origin) for step in towers.path(report.line, spot.interval_km)]
-        data.append(_through(stretch[:: len(stretch) // MOST_TOWERS + 1], style.ACCENT, 8) | {"opacity": 0.35})
+        for stretch in spot.stretches:
+            path = [_flat(step, origin) for step in towers.path(stretch.route, stretch.span_km)]
+            data.append(_through(path[:: len(path) // MOST_TOWERS + 1], style.ACCENT, 8) | {"opacity": 0.35})
         mark = {"mode": "markers", "marker": {"symbol": "diamond", "size": 12, "color": style.ACCENT}}
         data.append(_through([_flat(place, origin)], style.ACCENT, 0) | mark)
         labels.beside(spot.label, *_flat(place, origin), style.ACCENT)
     if close_up and len(points) <= MOST_DOTS:
-        for (tower, _), point in zip(surveyed, points, strict=True):
+        # Where room is short, the towers nearest the fault are the ones to name.
+        nearest = sorted(zip(surveyed, points, strict=True), key=lambda each: math.hypot(*each[1]))
+        for (tower, _), point in nearest:
             labels.beside(tower.name, *point)
     else:
         for end in (0, -1):
-            labels.beside(_end_label(report.line, surveyed[end][0].at_km), *points[end])
+            labels.beside(_end_label(likeliest.route, surveyed[end][0].at_km), *points[end])
+        for branch, leg in others.items() if not close_up else ():
+            labels.beside(_end_label(report.line.via(branch), leg[-1][0].at_km), *aside[branch][-1])
 
     reference = likeliest.label.lower().replace("fault", "the fault")
     return style.figure(
@@ -70,9 +81,25 @@ def route(report: Report, width_px: int, close_up: bool = False) -> Figure | Non
     )
 
 
+def _thinned(surveyed: Surveyed) -> Surveyed:
+    return [*surveyed[: -1 : math.ceil(len(surveyed) / MOST_TOWERS)], surveyed[-1]]
+
+
+def _other_legs(line: Line, branch: str | None) -> dict[str | None, Surveyed]:
+    """The surveyed towers of every leg but this one, each from the last tower before its tee."""
+    found = {}
+    for name, start_km, _ in legs(line):
+        surveyed = towers.surveyed(line.via(name)) if name != branch else []
+        tee_km = start_km if name or not branch else line.branch(branch).from_km
+        shared = sum(tower.at_km <= tee_km for tower, _ in surveyed)
+        if len(surveyed) > shared:
+            found[name] = _thinned(surveyed[max(shared - 1, 0) :])
+    return found
+
+
 def _end_label(line: Line, at_km: float) -> str:
-    nearest = min(line.stations, key=lambda station: abs(station.at_km - at_km))
-    return nearest.name if abs(nearest.at_km - at_km) <= AT_STATION_KM else f"{at_km:g} km"
+    nearest = min(line.stations, key=lambda station: abs(station.at_km - at_km), default=None)
+    return nearest.name if nearest and abs(nearest.at_km - at_km) <= AT_STATION_KM else f"{at_km:g} km"
 
 
 def _flat(place: Position, origin: Position) -> Point:
