@@ -20,7 +20,7 @@ DATABASES = {"default": environment.database(HOME)}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 STORAGES = {
     "default": environment.storage(HOME),
-    "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
+    "staticfiles": {"BACKEND": "webapp.static_files.EditionStorage"},
 }
 REDIS_URL = environment.redis_url()
 ANALYSIS_TIME_LIMIT_S = environment.time_limit_s()
@@ -44,11 +44,12 @@ INSTALLED_APPS = [
     "webapp.events",
     "webapp.operations",
     "webapp.reports",
+    "webapp.manual",
 ]
 MIDDLEWARE = [
     "webapp.addresses.behind_proxy",
     "django.middleware.security.SecurityMiddleware",
-    "whitenoise.middleware.WhiteNoiseMiddleware",
+    "webapp.static_files.StaticFilesMiddleware",
     "csp.middleware.CSPMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",

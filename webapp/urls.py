@@ -12,6 +12,8 @@ urlpatterns = [
     path("api/", include("webapp.api.urls")),
     path("health/", health, name="health"),
     path("lines/", include("lines.urls")),
+    path("manual/", include("webapp.manual.urls")),
+    path("", include("webapp.viewer.urls")),
 ]
 
 handler400 = errors.bad_request

@@ -60,6 +60,11 @@ ACCESS = {
     **routes("reports:json reports:csv reports:kml reports:file reports:links", GET=VIEWER),
     **routes("reports:move reports:undo reports:share reports:expire reports:revoke", POST=ENGINEER),
     #
+    **routes("reports:shared-viewer reports:shared-viewer-data", GET=LINK_HOLDER),
+    **routes("reports:viewer reports:viewer-data viewer:start viewer:event viewer:data", GET=VIEWER),
+    **routes("viewer:upload", POST=ENGINEER),
+    **routes("manual:front manual:page manual:image", GET=VIEWER),
+    #
     **routes("api:reference api:schema", GET=VIEWER),
     **routes("api:line-list api:upload-list api:event-list api:share-link-list", GET=VIEWER, POST=ENGINEER),
     **routes("api:line-detail", GET=VIEWER, PUT=ENGINEER, DELETE=ENGINEER),
@@ -143,6 +148,9 @@ def world(engineer, work):
             "secret": new_sign_in_path("someone").split("/")[-2],
             "sha256": event["files"][0]["sha256"],
             "name": "methods",
+            "part": "description",
+            "topic": "lines",
+            "picture": "report.png",
             "scope_key": "fast",
             "number": 1,
             "recording": 0,

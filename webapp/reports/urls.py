@@ -1,6 +1,6 @@
 from django.urls import path
 
-from webapp.reports.views import amending, downloads, links, reading
+from webapp.reports.views import amending, downloads, links, reading, viewing
 from webapp.reports.views.access import View, by_link, signed_in
 
 # All that a share link reaches.
@@ -8,6 +8,8 @@ READING: tuple[tuple[str, View, str], ...] = (
     ("progress/", reading.progress, "progress"),
     ("figures/<str:name>/", reading.figure, "figure"),
     ("cursors/", reading.reading, "cursors"),
+    ("viewer/", viewing.page, "viewer"),
+    ("viewer/<slug:part>/", viewing.data, "viewer-data"),
     ("report.json", downloads.as_json, "json"),
     ("report.csv", downloads.as_csv, "csv"),
     ("report.kml", downloads.as_kml, "kml"),

@@ -1,0 +1,1 @@
+"""The record viewer: any channel of any recording, with or without a line."""
