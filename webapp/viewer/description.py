@@ -59,7 +59,9 @@ def _opening(opened: Opened) -> Json:
     triggered = placing.trigger_within(first.recording, first.channels.timebase.duration_s) is not None
     thirds_s = [from_s + share * (to_s - from_s) for share in (1 / 3, 2 / 3)]
     hz = leading[0].channels.frequency_hz
-    cursors_s = opened.cursors_s or ([cycles / hz for cycles in CURSOR_CYCLES] if hz and triggered else thirds_s)
+    # A phasor needs a whole cycle behind its cursor, however short the record is before its trigger.
+    by_trigger_s = [max(cycles / hz, from_s + 1 / hz) for cycles in CURSOR_CYCLES] if hz and triggered else None
+    cursors_s = opened.cursors_s or by_trigger_s or thirds_s
     return {
         "view_s": [from_s, to_s],
         "cursors_s": cursors_s if all(from_s <= each <= to_s for each in cursors_s) else thirds_s,

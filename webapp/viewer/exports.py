@@ -42,7 +42,7 @@ class Cut:
     @property
     def size(self) -> int:
         digitals = sum(each.number in self.numbers for each in self.record.channels.digitals)
-        return (self.part.stop - self.part.start) * (len(self.analogs) + digitals)
+        return int(self.part.stop - self.part.start) * (len(self.analogs) + digitals)
 
     @property
     def first_s(self) -> float:

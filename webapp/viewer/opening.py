@@ -49,7 +49,7 @@ class Opened:
 
     def place(self, recording: Recording, channels: Channels) -> tuple[float, str]:
         first = self.records[0] if self.records else None
-        anchor = first and placing.Anchor(first.recording, first.start_s, first.channels.timebase.duration_s)
+        anchor = placing.Anchor(first.recording, first.start_s, first.channels.timebase.duration_s) if first else None
         start_s, how = placing.placed(recording, channels.timebase.duration_s, anchor)
         self.zero = self.zero or ("the trigger" if start_s else "the first sample")
         return start_s, how
