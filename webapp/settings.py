@@ -8,6 +8,7 @@ import django_stubs_ext
 from webapp import environment
 from webapp.accounts.settings import *  # noqa: F403
 from webapp.api.settings import *  # noqa: F403
+from webapp.notices.settings import *  # noqa: F403
 
 # Lets annotations subscript Django's classes.
 django_stubs_ext.monkeypatch()
@@ -42,6 +43,8 @@ INSTALLED_APPS = [
     "webapp.analyses",
     "webapp.api",
     "webapp.events",
+    "webapp.inbox",
+    "webapp.notices",
     "webapp.operations",
     "webapp.reports",
     "webapp.manual",

@@ -6,6 +6,7 @@ from webapp.operations.health import health
 
 urlpatterns = [
     path("", include("webapp.events.urls")),
+    path("", include("webapp.inbox.urls")),
     path("", include("webapp.reports.urls")),
     path("accounts/", include("webapp.accounts.urls")),
     path("analyses/<uuid:pk>/retry/", retry, name="retry"),
@@ -14,6 +15,7 @@ urlpatterns = [
     path("lines/", include("lines.urls")),
     path("manual/", include("webapp.manual.urls")),
     path("", include("webapp.viewer.urls")),
+    path("messages/", include("webapp.notices.urls")),
 ]
 
 handler400 = errors.bad_request

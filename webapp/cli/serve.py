@@ -21,6 +21,7 @@ from webapp.cli import address
 from webapp.cli.store import is_migrated, stop_request
 from webapp.events.demos import load_demos
 from webapp.events.storage import StorageError
+from webapp.inbox.service import unattended
 from webapp.operations.housekeeping import keep_house
 from webapp.operations.web_server import serving
 from webapp.reports.models import ShareLink
@@ -43,7 +44,7 @@ def run(options: Namespace) -> int:
     settings.ALLOWED_HOSTS.append(host if is_private or settings.PUBLIC_URL else "*")
 
     stop = stop_request()
-    with serving(listener, stop):
+    with serving(listener, stop), unattended(url):
         print(f"Faultline {__version__} is listening at {own_url}/, with its data in {settings.HOME}")
         if not is_private and not url.startswith("https:"):
             print("Other machines can reach it, and nothing is encrypted. docs/server.md shows how to add TLS.")

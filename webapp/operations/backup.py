@@ -21,7 +21,7 @@ from webapp import __version__
 from webapp.operations import audit
 from webapp.operations.manifest import APPS, MANIFEST, Manifest, file_member, rows_member
 
-PASSING_ROWS = ("accounts.signinlink", "analyses.worker")
+PASSING_ROWS = ("accounts.signinlink", "analyses.worker", "inbox.watch")
 MOST_TRIES = 5
 ROWS_AT_ONCE = 100
 

@@ -1,7 +1,9 @@
 """What the gap between two records' onsets says: the odds of one disturbance on two clocks against two disturbances."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 # Time zones put two clocks up to 26 hours apart, and a loose one adds a little.
 WIDEST_OFFSET_S = 27 * 3600.0
@@ -20,13 +22,13 @@ LOCKED, LEAPING, FREE = 0.69, 0.06, 0.25
 LOOSE_SHARE, LOOSE_S = 0.6, (0.1, 30.0)
 LEAP_SHARES = {1: 0.55, 18: 0.2, 19: 0.05, 37: 0.2}
 # The share of faults that have another on the same line within a day. Their gaps spread evenly over the decades.
-REPEATED = 0.25
+REPEATED = 0.33
 # A line is dead for at least this long between a trip and its reclose, so no second fault comes sooner.
 SHORTEST_GAP_S = 0.25
-# The share of events at which two clocks still differ as they did at the last.
-STEADY = 0.99
+# The share of events at which two clocks still differ as they did at the last, if both were locked then and if not.
+STEADY_LOCKED, STEADY_FREE = 0.96, 0.5
 # Time alone never settles an offset that was not seen before, since the waveforms must bear it out.
-MOST_ODDS, MOST_ODDS_UNSEEN = 1e5, 100.0
+MOST_ODDS, MOST_ODDS_UNSEEN = 1e5, 150.0
 
 
 @dataclass(frozen=True)
@@ -43,14 +45,15 @@ def time_odds(gap_s: float, at_s: float, known: Offset | None, *, loose: bool) -
     """`gap_s` is the second recorder's onset less the first's."""
     if abs(gap_s) > WIDEST_OFFSET_S:
         return 0.0
-    one = _usual_density(gap_s, LOOSE_SHARE * loose)
+    one = _across_zones(gap_s, partial(_one_within_zone, loose_share=LOOSE_SHARE * loose))
     is_seen = abs(gap_s) < SHORTEST_GAP_S
     if known:
-        drift_s = 0.0 if is_locked(known.ahead_s) else DRIFT * abs(at_s - known.at_s)
-        one = STEADY * _peak(gap_s - known.ahead_s, ONSET_S + drift_s) + (1 - STEADY) * one
+        was_locked = abs(math.remainder(known.ahead_s, ZONE_STEP_S)) < 3 * ONSET_S
+        steady, drift_s = (STEADY_LOCKED, 0.0) if was_locked else (STEADY_FREE, DRIFT * abs(at_s - known.at_s))
+        one = steady * _peak(gap_s - known.ahead_s, ONSET_S + drift_s) + (1 - steady) * one
         is_seen = is_seen or abs(gap_s - known.ahead_s) < SHORTEST_GAP_S
-    two = REPEATED * _over_decades(gap_s, SHORTEST_GAP_S, WIDEST_OFFSET_S) * min(abs(gap_s) / SHORTEST_GAP_S, 1) ** 2
-    return min(one / max(two, 1e-12), MOST_ODDS if is_seen else MOST_ODDS_UNSEEN)
+    two = REPEATED * _across_zones(gap_s, _two_within_zone)
+    return min(one / max(two, 1e-15), MOST_ODDS if is_seen else MOST_ODDS_UNSEEN)
 
 
 def undated_odds(arrival_gap_s: float) -> float:
@@ -58,21 +61,21 @@ def undated_odds(arrival_gap_s: float) -> float:
     return 1.0 if abs(arrival_gap_s) <= UNDATED_WITHIN_S else 0.0
 
 
-def is_locked(ahead_s: float) -> bool:
-    return abs(math.remainder(ahead_s, ZONE_STEP_S)) < 3 * ONSET_S
-
-
-def _usual_density(gap_s: float, loose_share: float) -> float:
-    """Per second, of the offset between two clocks of which nothing is known."""
+def _across_zones(gap_s: float, within_zone: Callable[[float, float], float]) -> float:
+    """The density per second of a gap, from that of its part that the clocks' zones leave."""
     hours = 2 * WIDEST_OFFSET_S / 3600
-    density = SAME_ZONE * _within_zone(gap_s, loose_share, WIDEST_OFFSET_S)
+    density = SAME_ZONE * within_zone(gap_s, WIDEST_OFFSET_S)
     for step_s, share in ((3600.0, OTHER_HOUR / hours), (ZONE_STEP_S, OTHER_QUARTER / hours / 4)):
         if abs(gap_s) > step_s / 2:
-            density += share * _within_zone(math.remainder(gap_s, step_s), loose_share, step_s / 2)
+            density += share * within_zone(math.remainder(gap_s, step_s), step_s / 2)
     return density
 
 
-def _within_zone(gap_s: float, loose_share: float, most_s: float) -> float:
+def _two_within_zone(gap_s: float, most_s: float) -> float:
+    return _over_decades(gap_s, SHORTEST_GAP_S, most_s) * min(abs(gap_s) / SHORTEST_GAP_S, 1) ** 2
+
+
+def _one_within_zone(gap_s: float, most_s: float, loose_share: float) -> float:
     leaping = sum(share / 2 * _peak(abs(gap_s) - leap_s, ONSET_S) for leap_s, share in LEAP_SHARES.items())
     tight = LOCKED * _peak(gap_s, ONSET_S) + LEAPING * leaping + FREE * _over_decades(gap_s, ONSET_S, most_s)
     loose = _over_decades(gap_s, *LOOSE_S) if abs(gap_s) < LOOSE_S[1] else 0.0

@@ -86,7 +86,8 @@ def _is_fed(members: Sequence[Candidate]) -> bool:
 
 
 def _aftermath(ordered: Sequence[Candidate]) -> list[Candidate]:
-    found, fault = [], None
+    found: list[Candidate] = []
+    fault: Candidate | None = None
     for each in ordered:
         is_next = fault and fault.recorder == each.recorder and each.imprint.onset_ns and each.pinned_to is None
         if fault and is_next and ONSET_S < each.time_s - fault.time_s < SHORTEST_GAP_S:

@@ -80,7 +80,8 @@ def _pattern(imprint: Imprint) -> Complexes:
 
 
 def _angle_deg(one: Complexes, other: Complexes) -> float:
-    return float(np.degrees(np.arccos(min(abs(np.vdot(one, other)) / np.linalg.norm(one) / np.linalg.norm(other), 1))))
+    cosine = float(abs(np.vdot(one, other)) / np.linalg.norm(one) / np.linalg.norm(other))
+    return math.degrees(math.acos(min(cosine, 1.0)))
 
 
 def _point_on_wave(volts: Complexes, other_volts: Complexes, one: Imprint, other: Imprint, doubt_deg: float) -> Clue:
@@ -124,7 +125,7 @@ def _across_the_line(line: Line, one: Imprint, other: Imprint) -> Iterator[Clue]
     yield _point_on_wave(carried, far_before[0], one, other, doubt_deg=0)
     turn = np.exp(1j * np.angle(np.vdot(far_before[0], carried)))
     misfit = _one_fault(np.asarray(ohm), during, during - before, turn * far_during, turn * (far_during - far_before))
-    yield Clue(misfit, by_chance=0.12, by_mishap=0.15)
+    yield Clue(misfit, by_chance=0.12, by_mishap=0.1)
 
 
 def _one_fault(ohm: Complexes, near: Complexes, change: Complexes, far: Complexes, far_change: Complexes) -> float:

@@ -34,6 +34,7 @@ def ids(api, transactional_db, work):
         "events": event["id"],
         "analyses": event["analysis"]["id"],
         "uploads": api.post("/api/uploads/", {"files": as_files(recorded())[:3]}).json()["id"],
+        "inbox": api.post("/api/inbox/", {"files": as_files(recorded())[:2]}).json()["id"],
         "share-links": api.send("/api/share-links/", {"analysis": event["analysis"]["id"]}).json()["id"],
     }
 

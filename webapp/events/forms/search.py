@@ -43,6 +43,8 @@ class SearchForm(forms.Form):
             events = events.filter(line=line)
         if verdict := chosen.get("verdict"):
             events = events.filter(_has_verdict(verdict))
+        else:  # nobody asked for these: the inbox made them of load or switching
+            events = events.exclude(pk__in=events.filter(status="no_fault", created_by=None, simulated=False))
         if origin := chosen.get("origin"):
             events = events.filter(simulated=origin == "simulated")
         if since := chosen.get("since"):

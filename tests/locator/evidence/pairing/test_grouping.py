@@ -65,11 +65,15 @@ def test_a_fault_that_repeats_itself_exactly_is_still_two_faults():
     assert grouped(*ends) == [[0, 1], [2, 3]]
 
 
-def test_clocks_that_are_known_to_agree_keep_twin_faults_apart():
-    ends = record(NEAR, "North"), record(NEAR, "South", 4.3)
+def test_clocks_that_are_known_to_agree_keep_look_alike_faults_apart():
+    ends = record(NEAR, "North"), record(FAR, "South", 4.3, replace(RELAY, quantities="I"))
     agreed = Offset(ends[0].recorder, ends[1].recorder, 0.0, ends[0].time_s - 30 * 86_400)
     assert grouped(*ends, history=[agreed]) == [[0], [1]]
     assert group(HARBOUR, ends, [agreed]).doubtful == [(ends[0].key, ends[1].key)]
+
+
+def test_a_second_fault_is_not_taken_for_a_clock_that_is_hours_and_seconds_off():
+    assert grouped(record(NEAR, "North"), record(FAR, "South", 10_803)) == [[0], [1]]
 
 
 def test_other_phases_a_whole_hour_later_are_another_fault():
