@@ -10,6 +10,7 @@ from locator.recordings.formats.encoding import decode, wide_encoding
 from locator.recordings.formats.limits import MOST_DOCUMENT_BYTES
 from locator.recordings.formats.names import base_name, family, folded, is_clutter, stem, suffix
 from locator.recordings.formats.supplement import lacks, supplemented
+from locator.recordings.formats.table.sheet import sheets_of
 from locator.recordings.formats.text import lines_of, number_or_none, parse_number, table_rows
 from locator.recordings.formats.units import electrical_unit, is_other_unit, to_primary
 from locator.recordings.header import Header, LineSettings, RecorderAnswer, Setting
@@ -64,6 +65,7 @@ __all__ = [
     "recorder_key",
     "remains_of",
     "scan",
+    "sheets_of",
     "stem",
     "suffix",
     "supplemented",

@@ -70,13 +70,13 @@ def _is_comma_number(cell: str) -> bool:
     return re.fullmatch(r"[+-]?\d+(,\d+)?([eE][+-]?\d+)?", cell) is not None
 
 
-def table_rows(text: str) -> list[list[str]]:
-    """The stripped cells of a pasted or CSV table, without its blank rows."""
+def table_rows(text: str, *, keep_blank: bool = False) -> list[list[str]]:
+    """The stripped cells of a pasted or CSV table. With `keep_blank`, rows count as in a spreadsheet."""
     text = text.lstrip("\ufeff").replace("\x00", "")
     lines = lines_of(text[: 2**20])
     delimiter = delimiter_of(lines)
     if lines and STATED_DELIMITER.fullmatch(lines[0]):
-        text = text.partition(lines[0])[2]
+        text = re.sub(r"\A(\r\n|\r|\n)", "", text.partition(lines[0])[2])
     if delimiter is None and "\t" in text:
         delimiter = "\t"
     try:
@@ -84,7 +84,7 @@ def table_rows(text: str) -> list[list[str]]:
         rows = [[cell.strip() for cell in row if cell or delimiter] for row in reader]
     except (csv.Error, ValueError) as error:
         raise InputError("The table cannot be split into cells. Look for a quotation mark left open.") from error
-    return [row if delimiter else _with_units_joined(row) for row in rows if any(row)]
+    return [row if delimiter else _with_units_joined(row) for row in rows if keep_blank or any(row)]
 
 
 def _with_units_joined(words: list[str]) -> list[str]:

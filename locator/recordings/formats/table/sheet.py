@@ -11,8 +11,8 @@ from locator.recordings.formats.archive import Archive
 from locator.recordings.formats.table.cells import Rows
 
 
-def sheets_of(data: bytes) -> dict[str, Rows]:
-    """The rows that are not blank, by the sheet's name."""
+def sheets_of(data: bytes, *, keep_blank: bool = False) -> dict[str, Rows]:
+    """The rows by the sheet's name. With `keep_blank`, they count as in a spreadsheet."""
     import openpyxl  # slow to import, and seldom needed
 
     # A workbook is a zip with the same limits, and its cells are counted far faster than they are parsed.
@@ -29,7 +29,7 @@ def sheets_of(data: bytes) -> dict[str, Rows]:
             for row in sheet.iter_rows(values_only=True):
                 cells += len(row) + 1
                 limits.check_count(cells, limits.MOST_CELLS, "cells or more")
-                if any(texts := _texts(row)):
+                if any(texts := _texts(row)) or keep_blank:
                     sheets[sheet.title].append(texts)
         return sheets
     except InputError:
