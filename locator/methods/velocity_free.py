@@ -20,7 +20,7 @@ from locator.measurement.waves.gate import Gate, gate
 from locator.methods.common.round_trip import RoundTrip, round_trip
 from locator.methods.common.wave_exhibits import facts, hold_rows
 from locator.methods.common.wave_needs import timed_origin
-from locator.network.route import Route
+from locator.network.wave_route import WaveRoute
 
 TITLE = "Velocity-free"
 # Beyond this share the implied velocity is not the line's, so a front was taken for another.
@@ -82,7 +82,7 @@ def _second_front(stamp: Stamp, trip: RoundTrip, instant_us: float) -> str:
     return f"{stamp.time_us + echo.delay_us - instant_us:.2f} µs" + (" (used)" if stamp is trip.seen_at else "")
 
 
-def _fronts_table(route: Route, origin: Origin, trip: RoundTrip, travel_us: float, km: float) -> Table:
+def _fronts_table(route: WaveRoute, origin: Origin, trip: RoundTrip, travel_us: float, km: float) -> Table:
     first, last = origin.agreeing[0], origin.agreeing[-1]
     instant_us = (first.time_us + last.time_us - travel_us) / 2
     apart_km, stated_us = last.at_km - first.at_km, route.time_us(last.at_km) - route.time_us(first.at_km)

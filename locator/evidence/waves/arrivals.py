@@ -39,6 +39,7 @@ class Arrival:
     watched_us: float  # for how long after the first front echoes were looked for
     blind_us: float = 0.0
     picked: Picked | None = None
+    reclose_repeats: frozenset[Echo] | None = None  # the echoes that a reclose on to the fault showed again
 
     @property
     def name(self) -> str:

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from locator.evidence.waves.arrivals import Arrival
+from locator.evidence.waves.findings import Flaw, MixedClocks, WholeSeconds
 from locator.network.place import SIGMAS_95
 from locator.network.wave_route import WaveRoute
 
 SECOND_NS = 10**9
-QUARTER_HOUR_S = 900
 # Fronts count as one event if they lie within the line's travel time and this margin.
 TRAVEL_MARGIN = 1.25
 MARGIN_US = 20.0
@@ -48,22 +48,18 @@ def along(route: WaveRoute, stamps: Sequence[Stamp]) -> list[Stamp]:
     return sorted(seen, key=lambda stamp: stamp.at_km)
 
 
-def common_clock(arrivals: Sequence[Arrival], travel_us: float) -> tuple[tuple[Stamp, ...], tuple[str, ...]]:
-    """The fronts that can be compared, and warnings. Whole seconds between two clocks are removed: the chance that
+def common_clock(arrivals: Sequence[Arrival], travel_us: float) -> tuple[tuple[Stamp, ...], list[Flaw]]:
+    """The fronts that can be compared, and the flaws. Whole seconds between two clocks are removed: the chance that
     unrelated fronts meet within a travel time of a whole second is about one in a thousand."""
     timed = [arrival for arrival in arrivals if arrival.clock_us is not None]
     typed = [arrival for arrival in timed if arrival.epoch_ns is None]
     recorded = [arrival for arrival in timed if arrival.epoch_ns is not None]
-    warnings = []
+    flaws: list[Flaw] = []
     if typed and recorded:
-        apart = ", ".join(arrival.name for arrival in (recorded if len(typed) >= len(recorded) else typed))
-        warnings.append(
-            f"Typed time stamps and recordings share no clock, so the first front at {apart} was not compared with "
-            "the others. Type every station's time stamp to compare them all."
-        )
+        flaws.append(MixedClocks(tuple(each.name for each in (recorded if len(typed) >= len(recorded) else typed))))
     timed = max(typed, recorded, key=len)
     if not timed:
-        return (), ()
+        return (), []
     reach_ns = (TRAVEL_MARGIN * travel_us + MARGIN_US) * 1e3
 
     def whole_seconds(arrival: Arrival, reference: Arrival) -> int | None:
@@ -82,11 +78,11 @@ def common_clock(arrivals: Sequence[Arrival], travel_us: float) -> tuple[tuple[S
     for arrival in timed:
         seconds = whole_seconds(arrival, reference) or 0
         if seconds:
-            warnings.append(_whole_seconds_warning(arrival.name, reference.name, seconds))
+            flaws.append(WholeSeconds(arrival.name, reference.name, seconds))
         epoch_us = ((arrival.epoch_ns or 0) - (reference.epoch_ns or 0) - seconds * SECOND_NS) / 1e3
         sigma_us = float(np.hypot(arrival.sigma_us, (arrival.clock_us or 0) / SIGMAS_95))
         stamps.append(Stamp(arrival, epoch_us + arrival.time_us, sigma_us, arrival.point.km))
-    return tuple(stamps), tuple(warnings)
+    return tuple(stamps), flaws
 
 
 def duration(microseconds: float) -> str:
@@ -106,10 +102,3 @@ def duration(microseconds: float) -> str:
 
 def ahead_or_behind(microseconds: float) -> str:
     return f"{duration(microseconds)} {'ahead of' if microseconds > 0 else 'behind'}"
-
-
-def _whole_seconds_warning(name: str, reference: str, seconds: int) -> str:
-    offset = f"{name}'s clock is {ahead_or_behind(seconds * 1e6)} {reference}'s"
-    if seconds % QUARTER_HOUR_S == 0:
-        return f"{offset}; the whole hours were removed. Check the recorders' time zones."
-    return f"{offset}; the whole seconds were removed. Check the recorders' time sources."

@@ -1,17 +1,18 @@
 """What the fronts say happened: a fault on this line, a wave that passed through it, or nothing."""
 
 from collections.abc import Sequence
+from itertools import combinations
 
 import numpy as np
 from scipy.special import ndtr
 
-from locator.evidence.diagnosis import Diagnosis
+from locator.documents.event import Settings
+from locator.evidence.waves import findings as found
 from locator.evidence.waves.arrivals import Arrival
 from locator.evidence.waves.direction import flow, from_behind
 from locator.evidence.waves.echo_places import Reading, probabilities
-from locator.evidence.waves.fault_type import fault_type
 from locator.evidence.waves.origin import SLOWEST_SHARE, Origin
-from locator.evidence.waves.silent_legs import OUTSIDE_SHARE, SilentLeg, silent_source
+from locator.evidence.waves.silent_legs import OUTSIDE_SHARE, silent_source
 from locator.measurement.waves.modes import conductors_of
 from locator.network.place import SIGMAS_95
 from locator.network.wave_route import WaveRoute
@@ -74,79 +75,43 @@ def origin_chance(origin: Origin, fed: bool) -> float:
     return chance * (1 - outside_chance(origin))
 
 
-def diagnose(
-    route: WaveRoute, arrivals: Sequence[Arrival], origin: Origin | None, readings: Sequence[Reading], fed: bool
-) -> Diagnosis:
+def cause_of(
+    route: WaveRoute, ends: Sequence[Arrival], origin: Origin | None, readings: Sequence[Reading], fed: bool
+) -> found.Cause | None:
     """`fed` says that the phasors show current flowing into a fault on this line."""
-    nearest = [origin.left.arrival, origin.right.arrival] if origin else arrivals
-    kind = fault_type(nearest)
     if origin:
         if (silent := silent_source(origin)) and silent.chance > 1 - SURE:
-            return Diagnosis(reason=_from_silent_leg(silent), fault_type=kind)
+            return found.FromSilentLeg(silent.tee_km, silent.toward.branch, silent.toward.km > 0)
         chance = outside_chance(origin)
         if chance >= SURE and not (fed and chance < 1):
-            return _passed_through(origin.route, origin, by_polarity=chance == 1)
-        reason = f"The first fronts spread from between {origin.left.name} and {origin.right.name}."
-        return Diagnosis("internal" if chance < 1 - SURE else "unknown", reason, kind)
+            return _passed_through(origin, by_polarity=chance == 1)
+        return found.Between(origin.left.name, origin.right.name, chance < 1 - SURE)
+    if fed:
+        return None
     sure_echoes = bool(readings) and probabilities(readings)[0] >= SURE_ECHOES
-    if len(arrivals) > 1 and flow(route, arrivals[0], arrivals[-1]) == "through" and not (fed or sure_echoes):
-        at_ends = {arrivals[0].point, arrivals[-1].point} <= set(route.ends)
-        reason = (
-            f"The current wave has opposite signs at {arrivals[0].name} and {arrivals[-1].name}, so it passed both. "
-            "If this line's protection tripped, check that neither end's current transformers are reversed."
-        )
-        return Diagnosis("external" if at_ends else "unknown", reason)
-    if len(arrivals) == 1 and from_behind(route, arrivals[0]) and not fed:
-        reason = (
-            f"The wave's voltage and current have the same sign at {arrivals[0].name}, so it came from behind that "
-            "station. If this line's protection tripped, check that the current transformers are not reversed."
-        )
-        return Diagnosis("external", reason)
-    return Diagnosis(fault_type=kind)
+    flows = {pair: flow(route, *pair) for pair in combinations(ends, 2)}
+    if not sure_echoes and (pair := next((pair for pair, way in flows.items() if way == "through"), None)):
+        return found.OppositeSigns(pair[0].name, pair[1].name, {pair[0].point, pair[1].point} <= set(route.ends))
+    if len(ends) > 1 and (sure_echoes or any(flows.values())):
+        return None
+    return next((found.FromBehind(end.name) for end in ends if from_behind(route, end)), None)
 
 
-def diagnose_frontless(records: Sequence[Record], threshold_set: bool) -> Diagnosis:
+def frontless(records: Sequence[Record], settings: Settings) -> found.Frontless:
     """A fault that begins at a voltage zero sends no front, but it does bend the currents."""
-    if threshold_set:
-        return Diagnosis(reason="No front passes the pick threshold that was set. Lower it, or leave it empty.")
-    if all(_steady(record) for record in records):
-        reason = (
-            "The fast records show no front and no change. If the line tripped, look for the records of that instant."
-        )
-        return Diagnosis("no_fault", reason)
-    return Diagnosis(reason="The fast records show no steep front. Add the relays' records, which need none.")
+    if settings.pick_threshold is not None:
+        return found.Frontless("threshold")
+    return found.Frontless("steady" if all(map(_steady, records)) else "slow_change")
 
 
-def _passed_through(route: WaveRoute, origin: Origin, by_polarity: bool) -> Diagnosis:
-    first, last = origin.agreeing[0], origin.agreeing[-1]
+def _passed_through(origin: Origin, by_polarity: bool) -> found.Cause:
+    route, first, last = origin.route, origin.agreeing[0], origin.agreeing[-1]
     entry, exit_ = (first, last) if first.time_us < last.time_us else (last, first)
-    took = f"The wave took the whole travel time from {entry.name} to {exit_.name}"
-    if route.snap_km(entry.at_km) not in (0, route.length_km):
-        end = "first" if entry is first else "far"
-        return Diagnosis(
-            reason=f"{took}, so it came from {entry.name} or beyond. Add a record from the line's {end} end."
-        )
-    if by_polarity:
-        reason = (
-            f"{took}, and its current has opposite signs there. It came from a fault or switching behind {entry.name}. "
-            "If this line's protection tripped, check that neither end's current transformers are reversed."
-        )
-        return Diagnosis("external", reason)
+    if entry.arrival.point not in route.ends:
+        return found.FromUnwatchedPart(entry.name, exit_.name, "first" if entry is first else "far")
     inward = 1 if entry is first else -1
     reach_km = abs(route.km(origin.tau_us + inward * SIGMAS_95 * origin.sigma_us) - entry.at_km)
-    reason = (
-        f"{took}, as one from a fault or switching behind {entry.name} does. Times alone cannot rule out a fault "
-        f"within {max(reach_km, 0.1):.1f} km of it: if this line's protection tripped, add the relays' records."
-    )
-    return Diagnosis("external", reason)
-
-
-def _from_silent_leg(leg: SilentLeg) -> str:
-    name = leg.toward.branch or f"the main route {'past' if leg.toward.km else 'before'} it"
-    return (
-        f"The first fronts spread from the tee at {leg.tee_km:g} km, so the fault is there, on {name}, or behind that "
-        "leg's end. Add a record from that end."
-    )
+    return found.PassedThrough(entry.name, exit_.name, None if by_polarity else reach_km)
 
 
 def _steady(record: Record) -> bool:

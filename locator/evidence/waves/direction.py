@@ -23,6 +23,9 @@ FEWEST_FRONT_SAMPLES = 3
 CLEAR_COSINE = 0.6
 # The voltage front of a real wave is its current's times a bus impedance of some tens of ohms at the least.
 LEAST_BUS_OHM = 5.0
+# Where the voltage channel shows no standing voltage, the wave's power over this time must be this clearly inward.
+INFLOW_US = 100.0
+CLEAR_INFLOW = 0.7
 
 
 def flow(route: WaveRoute, first: Arrival, last: Arrival) -> Literal["between", "through"] | None:
@@ -51,11 +54,31 @@ def from_behind(route: WaveRoute, arrival: Arrival) -> bool:
         return False
     amperes, volts = _step(arrival.picked, current), _step(arrival.picked, voltage)
     standing = voltage.line_modes(voltage.stretch(*arrival.picked.around_first(10 * FRONT_US, 0))[:, 0])
+    if np.linalg.norm(volts) >= np.linalg.norm(standing):
+        return inflow(arrival.picked, current, voltage) >= CLEAR_INFLOW
     # A fault's wave takes part of the standing voltage away. A channel that shows anything else only rings.
-    faithful = volts @ standing < 0 and LEAST_BUS_OHM * np.linalg.norm(amperes) < np.linalg.norm(
-        volts
-    ) < np.linalg.norm(standing)
+    faithful = volts @ standing < 0 and LEAST_BUS_OHM * np.linalg.norm(amperes) < np.linalg.norm(volts)
     return bool(faithful) and _cosine(amperes, volts) >= CLEAR_COSINE
+
+
+def inflow(picked: Picked, current: Conductors, voltage: Conductors) -> float:
+    """The wave's power into the line, from 1 to -1, for channels that pass only the wave and ring.
+
+    A bus can only take a wave's energy, so what comes down the line gives less than 0. Both signals are summed first,
+    which undoes their high-pass filters and all but removes the ringing.
+    """
+    amperes, volts = (_summed(picked, each) for each in (current, voltage))
+    if LEAST_BUS_OHM * np.linalg.norm(amperes) >= np.linalg.norm(volts):
+        return 0.0
+    return _cosine(amperes.ravel(), volts.ravel())
+
+
+def _summed(picked: Picked, conductors: Conductors) -> Floats:
+    start, front = picked.around_first(2 * INFLOW_US, -SWING_US)
+    signals = conductors.line_modes(conductors.stretch(start, picked.around_first(0, INFLOW_US)[1]))
+    ahead = max(front - start, 1)
+    sums: Floats = np.cumsum(signals[:, ahead:] - signals[:, :ahead].mean(1, keepdims=True), axis=1)
+    return sums
 
 
 def _toward(route: WaveRoute, arrival: Arrival, other: Arrival) -> int:

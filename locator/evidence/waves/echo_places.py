@@ -26,6 +26,9 @@ NO_ECHO_ODDS = 0.05
 # An arc's later steps pass for echoes, and so do the swings of a channel of unknown quantity.
 # Each cuts a reading's odds to this share.
 MURKY_TRUST = 0.3
+# By an echo's way and whether a reclose on to the fault repeats it. That wave starts at the station, so it makes the
+# round trip to the fault, and has no echo from beyond it at the same delay.
+RECLOSE_ODDS = {("fault", True): 3.0, ("fault", False): 0.3, ("beyond", True): 0.1}
 MOST_READINGS = 40
 TRIALS_KEPT_A_PIECE = 80
 # Trials closer than this many standard deviations are one place.
@@ -139,6 +142,15 @@ def _crowded_sigma_us(predictions: Sequence[Prediction], blind_us: float) -> flo
     return CROWDED_SHARE * min((abs(each.delay_us) if each.found else blind_us for each in near), default=0)
 
 
+def _by_reclose(predictions: Sequence[Prediction], arrivals: Sequence[Arrival]) -> float:
+    repeats = {arrival.name: arrival.reclose_repeats for arrival in arrivals}
+    odds = 1.0
+    for each in predictions:
+        if each.found and (repeated := repeats[each.station]) is not None:
+            odds *= RECLOSE_ODDS.get((each.way, each.found in repeated), 1.0)
+    return odds
+
+
 def _trust(arrival: Arrival) -> float:
     picked = arrival.picked
     if picked is None or arrival.stated_echo:
@@ -177,7 +189,7 @@ def _reading(trials: Trials, row: int, arrivals: Sequence[Arrival], placeless: f
         route=paths.route,
         tau_us=tau_us,
         sigma_us=float(np.linalg.norm([sigmas[TAU], shared_us / 2, stray_us / 2])),
-        odds=odds * _proneness(paths.route, tau_us) * min(map(_trust, arrivals)),
+        odds=odds * _proneness(paths.route, tau_us) * min(map(_trust, arrivals)) * _by_reclose(predictions, arrivals),
         lag_us=float(mean[LAG]),
         lag_sigma_us=float(np.hypot(sigmas[LAG], shared_us)),
         stretch=float(mean[STRETCH]),

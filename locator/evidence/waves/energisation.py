@@ -32,12 +32,15 @@ def far_end_echo(route: WaveRoute, arrival: Arrival) -> Echo | None:
     return max(near, key=lambda each: each.salience, default=None)
 
 
+def open_end_echo(route: WaveRoute, arrival: Arrival) -> Echo | None:
+    echo = far_end_echo(route, arrival)
+    return echo if echo and echo.size >= LEAST_SIZE and echo.likeness <= REVERSED_LIKENESS else None
+
+
 def is_closing(route: WaveRoute, arrival: Arrival) -> bool:
     """A dead line, an open end's echo, and no fault current later in the record."""
-    picked, echo = arrival.picked, far_end_echo(route, arrival)
+    picked, echo = arrival.picked, open_end_echo(route, arrival)
     if picked is None or picked.conductors.quantity != "current" or echo is None:
-        return False
-    if echo.size < LEAST_SIZE or echo.likeness > REVERSED_LIKENESS:
         return False
     amperes = modulus(differential(picked.conductors.stretch(0, picked.record.samples)))
     front, back = picked.around_first(0, echo.delay_us)

@@ -1,25 +1,27 @@
 """Draws an event's travelling-wave evidence together, once, for all the methods that share it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from locator.documents.event import Event
-from locator.documents.result import MeasuredVelocity
+from locator.documents.result import FaultType, MeasuredVelocity
 from locator.evidence.diagnosis import Diagnosis
-from locator.evidence.waves import consistency
-from locator.evidence.waves.arrivals import Arrival, from_records, from_stamps, preferred
+from locator.evidence.waves import consistency, findings, messages
+from locator.evidence.waves.arrivals import Arrival
 from locator.evidence.waves.clock_alignment import Stamp, common_clock
-from locator.evidence.waves.diagnosis import SURE, WRONG_CLOCK_CHANCE, diagnose, diagnose_frontless, origin_chance
+from locator.evidence.waves.diagnosis import SURE, WRONG_CLOCK_CHANCE, cause_of, frontless, origin_chance
 from locator.evidence.waves.echo_paths import Zone, zone_between
 from locator.evidence.waves.echo_places import NO_ECHO_ODDS, Reading, odds_by_clocks, probabilities, read_echoes
-from locator.evidence.waves.energisation import is_closing
-from locator.evidence.waves.origin import Origin, origins, outermost_lag_us
+from locator.evidence.waves.energisation import is_closing, open_end_echo
+from locator.evidence.waves.fault_type import fault_type
+from locator.evidence.waves.fronts import fronts_of
+from locator.evidence.waves.origin import Origin, lag_between, origins, outermost_lag_us
+from locator.evidence.waves.other_line import other_line
 from locator.evidence.waves.silent_legs import silent_source
-from locator.evidence.waves.trains import Pairing, paired
-from locator.evidence.waves.velocity import from_open_end, measured_velocity
-from locator.measurement.waves.picking import Picked, pick
+from locator.evidence.waves.velocity import from_echoes, from_open_end, from_passage
+from locator.measurement.waves.picking import Picked
 from locator.network.route import Route
 from locator.network.wave_route import WaveRoute
 from locator.recordings.recording import SLOWEST_FRONT_RATE_HZ
@@ -41,7 +43,7 @@ class WaveEvidence:
     diagnosis: Diagnosis = field(default_factory=Diagnosis)
     velocity: MeasuredVelocity | None = None
     misfit_us: float = 0.0  # by which the echoes contradict the line's travel time
-    pairing: Pairing = field(default_factory=Pairing)
+    same_step_chance: float = 1.0  # that every station timed the same step of the arc
     fed: bool = False  # the phasors show current flowing into a fault on this line
 
     @property
@@ -51,57 +53,82 @@ class WaveEvidence:
 
     def chance_of(self, origin: Origin) -> float:
         """The probability that the clocks' place is the fault's, before echoes or phasors have a say."""
-        return self.pairing.chance * origin_chance(origin, self.fed)
+        return self.same_step_chance * origin_chance(origin, self.fed)
 
 
 def gather(event: Event, plain: Route, records: Sequence[Record], by_phasors: Diagnosis) -> WaveEvidence:
-    fed = by_phasors.scope == "internal"
     if event.kind not in ("fault", "energisation"):
         return WaveEvidence()
-    route = WaveRoute.main(plain.line)
+    route, fed = WaveRoute.main(plain.line), by_phasors.scope == "internal"
     fast = [record for record in records if record.rate_hz >= SLOWEST_FRONT_RATE_HZ and record.signals]
-    picks = tuple(picked for record in fast if (picked := pick(record, route.whole_us, event.settings)))
-    by_hand = event.settings.pick_threshold is not None or any(record.entry.picks_us for record in fast)
-    pairing = Pairing(tuple(preferred(picks))) if by_hand or event.kind != "fault" else paired(preferred(picks))
-    picks = tuple(({picked.record.index: picked for picked in (*picks, *pairing.picks)}).values())
-    typed = [entry for entry in event.arrivals if entry.station not in event.settings.left_out]
-    by_name = {arrival.name: arrival for arrival in (*from_records(pairing.picks, route), *from_stamps(typed, route))}
-    arrivals = tuple(sorted(by_name.values(), key=lambda arrival: (route.foot(arrival.point).km, arrival.point.km)))
-    if not arrivals:
-        threshold_set = event.settings.pick_threshold is not None
-        return WaveEvidence(diagnosis=diagnose_frontless(fast, threshold_set)) if fast else WaveEvidence()
-
-    stamps, clock_repairs = common_clock(arrivals, route.whole_us)
-    waves = WaveEvidence(picks, arrivals, stamps, _settled(origins(route, stamps)), fed=fed, pairing=pairing)
+    fronts = fronts_of(event, route, fast)
+    if not (arrivals := fronts.arrivals):
+        return _said(WaveEvidence(), frontless(fast, event.settings) if fast else None)
+    stamps, flaws = common_clock(arrivals, route.whole_us)
+    tied = _settled(origins(route, stamps))
+    waves = WaveEvidence(fronts.picks, arrivals, stamps, tied, same_step_chance=fronts.pairing.chance, fed=fed)
     if event.kind == "energisation":
-        return _energisation(route, waves, clock_repairs)
+        # An echo needs no clock, so it is the better measure.
+        velocity = from_open_end(route, _earliest(waves)) or from_passage(waves.origin)
+        return _said(replace(waves, velocity=velocity), findings.Energised(velocity is not None), flaws)
     if not fed and is_closing(route, closing := _earliest(waves)):
-        return _closing(route, waves, closing)
-    waves = replace(waves, ends=_outermost(route, arrivals, waves.origin))
-    readings = read_echoes(route, waves.ends, _zone(waves.origin))
-    diagnosis = diagnose(route, arrivals, waves.origin, readings, fed)
-    external = diagnosis.scope == "external"
-    sure = None if external else _sure_reading(waves, readings)
+        return _said(replace(waves, velocity=from_open_end(route, closing)), findings.Closing(closing.name))
 
-    warnings = [*clock_repairs, *consistency.clock_warnings(route, arrivals, waves.ends, stamps, waves.origins, sure)]
-    warnings += [
-        f"The fast record at {name} shows no front. Check that it is of this event, or set its pick by hand."
-        for name in dict.fromkeys(record.station.name for record in fast)
-        if name not in by_name
-    ]
-    warnings += consistency.velocity_warnings(route) + consistency.phase_warnings(arrivals, by_phasors.fault_type)
-    if waves.origin and not external:
-        warnings += consistency.polarity_warnings(route, waves.origin)
-    velocity = _passage_velocity(waves.origin) if waves.origin and external else None
-    misfit_us = consistency.travel_misfit_us(route, sure) if sure else 0.0
-    if misfit_us:
-        warnings.append(consistency.line_data_warning(route, misfit_us))
-    if sure:
-        travel_us, sigma_us = route.travel_us * (1 + sure.stretch), route.travel_us * sure.stretch_sigma
-        if sigma_us < route.data_sigma_us((0, route.length_km, 1)) / 2:
-            velocity = measured_velocity(route, 0, route.length_km, travel_us, sigma_us, "this event's own echoes")
-    diagnosis = replace(diagnosis, warnings=tuple(warnings))
-    return replace(waves, readings=readings, diagnosis=diagnosis, velocity=velocity, misfit_us=misfit_us)
+    origin, ends = waves.origin, _outermost(route, arrivals, waves.origin)
+    waves = replace(waves, ends=ends, readings=read_echoes(route, ends, _zone(origin)))
+    cause = cause_of(route, ends, origin, waves.readings, fed)
+    if messages.diagnosis(cause).scope == "external":
+        waves, sure = replace(waves, velocity=from_passage(origin)), None
+    else:
+        sure = _sure_reading(waves)
+        flaws += consistency.polarity_flaws(origin) if origin else ()
+        if other := _other_line(route, waves, sure, event):
+            # Relays that see a fault on this line leave only the fast records in doubt.
+            cause, flaws = (cause, [other, *flaws]) if fed else (other, flaws)
+        by_reclose = (from_open_end(route, each) for each in fronts.recloses if open_end_echo(route, each))
+        velocity = next(filter(None, (*by_reclose, from_echoes(route, sure) if sure else None)), None)
+        waves = replace(waves, velocity=velocity, misfit_us=consistency.travel_misfit_us(route, sure) if sure else 0.0)
+    flaws += _flaws(route, waves, sure, fast, by_phasors)
+    kind = fault_type([origin.left.arrival, origin.right.arrival] if origin else arrivals)
+    return _said(waves, cause, flaws, kind)
+
+
+def _said(
+    waves: WaveEvidence,
+    cause: findings.Cause | None,
+    flaws: Sequence[findings.Flaw] = (),
+    kind: FaultType | None = None,
+) -> WaveEvidence:
+    warnings = tuple(map(messages.warning, flaws))
+    return replace(waves, diagnosis=replace(messages.diagnosis(cause), fault_type=kind, warnings=warnings))
+
+
+def _flaws(
+    route: WaveRoute, waves: WaveEvidence, sure: Reading | None, fast: Sequence[Record], by_phasors: Diagnosis
+) -> Iterator[findings.Flaw]:
+    if waves.origin and sure:
+        yield from consistency.clock_against_echoes(waves.ends, waves.origin, sure)
+    yield from consistency.clock_flaws(route, waves.arrivals, waves.stamps, waves.origins)
+    if waves.same_step_chance < SURE and waves.origins:
+        yield findings.UnsurePairing(waves.same_step_chance)
+    heard = {arrival.name for arrival in waves.arrivals}
+    yield from (findings.NoFront(name) for name in dict.fromkeys(r.station.name for r in fast) if name not in heard)
+    yield from consistency.velocity_flaws(route)
+    yield from consistency.phase_flaws(waves.arrivals, by_phasors.fault_type)
+    if waves.misfit_us:
+        yield findings.TravelMisfit(route.travel_us, waves.misfit_us)
+
+
+def _other_line(route: WaveRoute, waves: WaveEvidence, sure: Reading | None, event: Event) -> findings.OtherLine | None:
+    """Looked for unless the clocks and the echoes, or more than two clocks, agree on this line."""
+    origin, stamps = waves.origin, waves.stamps
+    if origin and (
+        len(origin.agreeing) > 2 or (sure and not any(consistency.clock_against_echoes(waves.ends, origin, sure)))
+    ):
+        return None
+    timed = len(stamps) > 1 and (stamps[0].arrival, stamps[-1].arrival) == waves.ends
+    other = other_line(route, waves.ends, lag_between(stamps[0], stamps[-1]) if timed else None)
+    return other if other and other.chance > 1 - SURE else None
 
 
 def _outermost(route: WaveRoute, arrivals: Sequence[Arrival], origin: Origin | None) -> tuple[Arrival, ...]:
@@ -124,8 +151,9 @@ def _zone(origin: Origin | None) -> Zone | None:
     return zone_between(origin.route, max(before, default=0.0), min(past, default=np.inf))
 
 
-def _sure_reading(waves: WaveEvidence, readings: Sequence[Reading]) -> Reading | None:
+def _sure_reading(waves: WaveEvidence) -> Reading | None:
     """The reading that leaves no doubt: by itself, or else with the outermost stations' clocks."""
+    readings = waves.readings
     if not readings or probabilities(readings)[0] >= SURE_READING:
         return readings[0] if readings else None
     lag = outermost_lag_us(waves.ends, waves.origin)
@@ -148,37 +176,10 @@ def _settled(tied: tuple[Origin, ...]) -> tuple[Origin, ...]:
         readings = read_echoes(
             origin.route, (left.arrival, right.arrival), zone_between(origin.route, left.at_km, right.at_km)
         )
-        lag_sigma_us = float(np.hypot(left.sigma_us, right.sigma_us))
-        odds.append(NO_ECHO_ODDS + sum(odds_by_clocks(readings, left.recorded_us - right.recorded_us, lag_sigma_us)))
+        odds.append(NO_ECHO_ODDS + sum(odds_by_clocks(readings, *lag_between(left, right))))
     best = int(np.argmax(odds))
     return (tied[best],) if odds[best] >= SURE_READING * sum(odds) else tied
 
 
 def _earliest(waves: WaveEvidence) -> Arrival:
     return min(waves.stamps, key=lambda stamp: stamp.time_us).arrival if waves.stamps else waves.arrivals[0]
-
-
-def _closing(route: WaveRoute, waves: WaveEvidence, closing: Arrival) -> WaveEvidence:
-    reason = (
-        f"The line carried no current, and the wave from {closing.name} came back from an open far end: a breaker "
-        "closed on to the line. If its protection then tripped, add the relays' records."
-    )
-    return replace(waves, diagnosis=Diagnosis("no_fault", reason), velocity=from_open_end(route, closing))
-
-
-def _energisation(route: WaveRoute, waves: WaveEvidence, warnings: tuple[str, ...]) -> WaveEvidence:
-    # An echo needs no clock, so it is the better measure.
-    velocity = from_open_end(route, _earliest(waves)) or (_passage_velocity(waves.origin) if waves.origin else None)
-    reason = "The event is an energisation. " + (
-        "Its wave measured the line's velocity."
-        if velocity
-        else "Its wave tells nothing new of the line's velocity. If the line tripped, analyse it as a fault."
-    )
-    return replace(waves, diagnosis=Diagnosis("no_fault", reason, warnings=warnings), velocity=velocity)
-
-
-def _passage_velocity(origin: Origin) -> MeasuredVelocity | None:
-    first, last = origin.agreeing[0], origin.agreeing[-1]
-    travel_us, sigma_us = abs(first.time_us - last.time_us), float(np.hypot(first.sigma_us, last.sigma_us))
-    source = f"the wave's passage between {first.name} and {last.name}"
-    return measured_velocity(origin.route, first.at_km, last.at_km, travel_us, sigma_us, source)

@@ -11,13 +11,16 @@ from locator.evidence.waves.arrivals import Arrival
 from locator.evidence.waves.direction import SWING_US
 from locator.measurement.waves.picking import Picked
 
-# Long enough for the slow earth mode to arrive, and short enough for the load to follow a straight line.
-COURSE_US = 100.0
+# The course is taken from this long before the arc's first step. The departure waits for the slow earth mode.
+COURSE_US = 600.0
+QUIET_US = 30.0
 DEPARTURE_US = 500.0
-# Shares of the largest conductor's departure. An untransposed line alone makes a few per cent of unbalance.
-EARTH_SHARE = 0.12
-ALIKE_SHARE = 0.2
-IDLE_SHARE = 0.1
+# Shares of the largest conductor's departure. An untransposed line alone makes a few per cent of unbalance. Between
+# each pair of bounds the waves do not tell, and no type is named.
+UNEARTHED_SHARE, EARTH_SHARE = 0.08, 0.15
+ALIKE_SHARE, UNLIKE_SHARE = 0.25, 0.35
+IDLE_SHARE, BUSY_SHARE = 0.08, 0.15
+LATE_SHARE = 0.8
 
 SINGLE: tuple[FaultType, ...] = ("AG", "BG", "CG")
 # By the healthy phase.
@@ -48,27 +51,36 @@ def _type_at(picked: Picked) -> FaultType | None:
     if departure is None or conductors not in ("ABC", "+-"):
         return None
     departure = departure / departure[np.argmax(np.abs(departure))]
-    earthed = abs(departure.sum()) > EARTH_SHARE
-    largest = int(np.argmax(departure))
+    residual, largest = abs(departure.sum()), int(np.argmax(departure))
+    if UNEARTHED_SHARE < residual < EARTH_SHARE:
+        return None
+    earthed = residual >= EARTH_SHARE
     if conductors == "+-":
         return "PN" if not earthed else "PG" if largest == 0 else "NG"
-    others = np.delete(departure, largest)
-    if earthed and abs(others[0] - others[1]) < ALIKE_SHARE:
-        return SINGLE[largest]
-    smallest = int(np.argmin(np.abs(departure)))
+    unlike, smallest = abs(np.diff(np.delete(departure, largest))[0]), int(np.argmin(np.abs(departure)))
     if earthed:
-        return PAIR_TO_EARTH[smallest]
-    return PAIR[smallest] if abs(departure[smallest]) < IDLE_SHARE else "ABC"
+        return SINGLE[largest] if unlike < ALIKE_SHARE else PAIR_TO_EARTH[smallest] if unlike > UNLIKE_SHARE else None
+    if abs(departure[smallest]) < IDLE_SHARE:
+        return PAIR[smallest]
+    # One phase against two alike is also what an earth fault shows for as long as its earth mode stays away.
+    return "ABC" if abs(departure[smallest]) > BUSY_SHARE and unlike > ALIKE_SHARE else None
 
 
 def _departure(picked: Picked) -> Floats | None:
-    """Each conductor's area off its earlier course, up to where that is largest: a high-passed wave gives it back."""
-    start, front = picked.around_first(COURSE_US, -COURSE_US / 10)
+    """Each conductor's area off its earlier course. A high-passed wave keeps its area, and ringing adds none."""
+    lead_us = QUIET_US - min([0.0, *(step.time_us for step in picked.train.steps if step.growth >= 1)])
+    start, front = picked.around_first(lead_us + COURSE_US, -lead_us)
     signals = picked.conductors.stretch(start, picked.around_first(0, DEPARTURE_US)[1])
     if front - start < 4:
         return None
-    samples = np.arange(signals.shape[1])
-    slope, level = np.polyfit(samples[: front - start], signals[:, : front - start].T, 1)
-    areas = np.cumsum(signals - slope[:, None] * samples - level[:, None], axis=1)
-    area: Floats = areas[:, np.argmax(np.abs(areas).max(0))]
+    angles = 2 * np.pi * picked.record.frequency_hz / picked.record.rate_hz * np.arange(signals.shape[1])
+    waves = [np.cos(angles), np.sin(angles)] if angles.any() else [np.ones(len(angles)), np.arange(len(angles))]
+    course = np.array(waves)
+    rest = (
+        signals - np.linalg.lstsq(course[:, : front - start].T, signals[:, : front - start].T, rcond=None)[0].T @ course
+    )
+    areas = np.cumsum(rest[:, front - start :], axis=1)
+    # Both modes' areas grow together, so the latest time at which the whole is still near its largest is the surest.
+    size = np.abs(areas).max(0)
+    area: Floats = areas[:, np.flatnonzero(size >= LATE_SHARE * size.max())[-1]]
     return area if area.any() else None

@@ -4,8 +4,11 @@ import numpy as np
 
 from locator.documents.line import FASTEST_STATED_KM_PER_MS
 from locator.documents.result import MeasuredVelocity
+from locator.evidence.waves import messages
 from locator.evidence.waves.arrivals import Arrival
+from locator.evidence.waves.echo_places import Reading
 from locator.evidence.waves.energisation import far_end_echo, far_end_km
+from locator.evidence.waves.origin import Origin
 from locator.network.place import SIGMAS_95
 from locator.network.wave_route import WaveRoute
 
@@ -46,5 +49,22 @@ def from_open_end(route: WaveRoute, arrival: Arrival) -> MeasuredVelocity | None
     if echo is None or arrival.point.branch:
         return None
     at_km, far_km = arrival.point.km, far_end_km(route, arrival)
-    source = f"the far end's echo of the energisation at {arrival.name}"
+    source = messages.open_end_echo(arrival.name)
     return measured_velocity(route, at_km, far_km, echo.delay_us / 2, echo.sigma_us / 2, source)
+
+
+def from_passage(origin: Origin | None) -> MeasuredVelocity | None:
+    """From a wave that passed every station."""
+    if origin is None:
+        return None
+    first, last = origin.agreeing[0], origin.agreeing[-1]
+    travel_us, sigma_us = abs(first.time_us - last.time_us), float(np.hypot(first.sigma_us, last.sigma_us))
+    source = messages.passage(first.name, last.name)
+    return measured_velocity(origin.route, first.at_km, last.at_km, travel_us, sigma_us, source)
+
+
+def from_echoes(route: WaveRoute, sure: Reading) -> MeasuredVelocity | None:
+    travel_us, sigma_us = route.travel_us * (1 + sure.stretch), route.travel_us * sure.stretch_sigma
+    if route.whole.branches or sigma_us >= route.data_sigma_us((0, route.length_km, 1)) / 2:
+        return None
+    return measured_velocity(route, 0, route.length_km, travel_us, sigma_us, messages.OWN_ECHOES)

@@ -64,6 +64,7 @@ class Picked:
 
     @cached_property
     def train(self) -> Train:
+        """Its times count from `first`."""
         return train_of(self.first, self.slopes, self.per_us)
 
     def around_first(self, before_us: float, after_us: float) -> tuple[int, int]:
@@ -111,7 +112,7 @@ def _pick_in(record: Record, conductors: Conductors, travel_us: float, settings:
     burst = round(stated_us[0] * per_us) if stated_us else burst_start(conductors, record.rate_hz)
     if burst is None:
         return None
-    watched = min(round(max(WATCHED_TRAVELS * travel_us, SHORTEST_WATCH_US) * per_us), MOST_WATCHED_SAMPLES)
+    watched = _watched_samples(travel_us, per_us)
     offset = max(0, burst - min(max(round(QUIET_US * per_us), FEWEST_QUIET_SAMPLES), MOST_WATCHED_SAMPLES))
     by_mode = conductors.line_modes(conductors.stretch(offset, burst + watched + round(TRAIN_US * per_us)))
     burst -= offset
@@ -133,6 +134,18 @@ def _pick_in(record: Record, conductors: Conductors, travel_us: float, settings:
     if stated_us:
         return replace(picked, echoes=_counted_from(first, slopes[first.level], picked.echoes, per_us))
     return picked
+
+
+def watching(picked: Picked, travel_us: float) -> Picked:
+    """The same first front, with the echoes of a line of this travel time."""
+    watched, at = _watched_samples(travel_us, picked.per_us), round(picked.first.timing.at)
+    by_mode = picked.conductors.line_modes(picked.conductors.stretch(picked.offset, picked.offset + at + watched))
+    slopes = scales_of(by_mode, picked.record.rate_hz, at, "spline")
+    return timed_at(replace(picked, scales=slopes, slopes=slopes, watched=watched), picked.first)
+
+
+def _watched_samples(travel_us: float, per_us: float) -> int:
+    return min(round(max(WATCHED_TRAVELS * travel_us, SHORTEST_WATCH_US) * per_us), MOST_WATCHED_SAMPLES)
 
 
 def timed_at(picked: Picked, first: FirstFront) -> Picked:

@@ -119,9 +119,10 @@ def test_one_end_with_faithful_voltages_sees_that_a_wave_came_from_behind():
     assert result_of(PLAIN, Fault(-12), [Recorder("West")]).status == "external"
 
 
-def test_a_voltage_channel_that_passes_only_ringing_cannot_call_a_fault_external():
-    recorder = Recorder("West", high_pass_khz=10, reversed_currents="ABC")
-    assert result_of(PLAIN, FAULT, [recorder]).status != "external"
+@pytest.mark.parametrize(("km", "external"), [(-12, True), (31.4, False)])
+def test_channels_that_pass_only_the_wave_still_show_which_way_its_power_flows(km, external):
+    result = result_of(PLAIN, Fault(km), [Recorder("West", high_pass_khz=10)])
+    assert (result.status == "external") == external
 
 
 def test_an_energisation_measures_a_cables_velocity():
