@@ -49,12 +49,12 @@ def towers_in(line: Line, stretch_km: Stretch) -> list[Tower]:
 
 
 def draw_close_up(line: Line, marks: Sequence[Mark], stretch_km: Stretch, width_px: float) -> str:
-    """SVG markup. Where room is short, only the towers that enclose the interval are named."""
+    """SVG markup. Where room is short, it names only the faulted span's towers and those around the interval."""
     fault = next(mark for mark in marks if mark.kind == "fault")
-    towers = towers_in(line, stretch_km)
+    towers, span = towers_in(line, stretch_km), around(line, (fault.km, fault.km))
     labels = _labels(line, towers, stretch_km)
     if not _fit(labels, width_px / 2):
-        labels = _labels(line, filter(None, around(line, fault.interval_km or stretch_km)), stretch_km)
+        labels = _labels(line, filter(None, (*span, *around(line, fault.interval_km or stretch_km))), stretch_km)
     while not _fit(labels, width_px):
         labels.remove(max(labels, key=lambda label: abs(label.km - fault.km)))
     shown = [mark for mark in marks if stretch_km[0] <= mark.km <= stretch_km[1]]

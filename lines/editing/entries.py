@@ -63,7 +63,7 @@ def as_posted(entries: Entries) -> dict[str, str]:
 
 def same_text(name: str, first: str, second: str) -> bool:
     """Whether two entries of field `name` say the same, however their numbers are spelt."""
-    if name != "name":
+    if name not in ("name", "time_zone"):
         with suppress(ValueError):
             return math.isclose(parse_number(first), parse_number(second), rel_tol=SAME_NUMBER)
     return first == second

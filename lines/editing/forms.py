@@ -40,8 +40,8 @@ class ToleranceForm(PartForm):
     velocity_percent = number("Velocity (%)", figure(STATED_VELOCITY_PERCENT))
     impedance_percent = number("Impedance (%)", figure(USUAL_TOLERANCE.impedance_percent))
     zero_sequence_percent = number("Zero sequence (%)", figure(USUAL_TOLERANCE.zero_sequence_percent))
-    ratio_percent = number("Transformer ratio (%)", figure(USUAL_TOLERANCE.ratio_percent))
-    angle_deg = number("Transformer angle (°)", figure(USUAL_TOLERANCE.angle_deg))
+    ratio_percent = number("CT and VT ratio (%)", figure(USUAL_TOLERANCE.ratio_percent))
+    angle_deg = number("CT and VT angle (°)", figure(USUAL_TOLERANCE.angle_deg))
     clock_us = number("Recorders' clocks (µs)", figure(USUAL_TOLERANCE.clock_us or 0))
     unsynchronised = forms.BooleanField(label="The recorders' clocks are not synchronised", required=False)
 
@@ -161,8 +161,12 @@ class StationForm(PlacedForm):
     place = forms.CharField(label="Place", required=False, widget=forms.Select)
     at_km = number("Distance")
     delay_us = number("Delay (µs)", "0")
-    voltage_transformer = choice(
-        "Voltage transformer", [("", "Not stated"), ("inductive", "Inductive"), ("capacitive", "Capacitive")]
+    voltage_transformer = choice("VT", [("", "Not stated"), ("inductive", "Inductive"), ("capacitive", "CVT")])
+    time_zone = forms.CharField(
+        label="Time zone",
+        required=False,
+        max_length=60,
+        widget=forms.TextInput({"list": "time-zones", "placeholder": "As recorded"}),
     )
 
     def offer_places(self, section_count: int, *, on_branch: bool) -> None:

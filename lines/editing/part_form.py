@@ -127,6 +127,8 @@ class PartForm(forms.Form):
 def _explain(field: str, fault: ErrorDetails) -> str:
     if fault["type"] == "missing":
         return "This is needed."
+    if fault["type"] == "value_error":
+        return f"{fault['ctx']['error']}."
     for bound, limit in fault.get("ctx", {}).items():
         if bound in BOUNDS:
             unit = f" {unit_of(field)}".rstrip()

@@ -20,7 +20,7 @@ from lines.reversing import from_other_end
 from lines.tables.pasting import pasted_sections, pasted_stations
 from lines.typical import CONSTRUCTIONS
 from lines.views.creating import create_and_go_on, next_url
-from locator.documents import InputError
+from locator.documents import InputError, zone_names
 from locator.documents import Line as LineDocument
 
 COPY_SUFFIX = " (copy)"
@@ -161,6 +161,8 @@ def _page(
         "revision": revision,
         "changes": changes,
         "next": next_url(request),
+        "needs_impedances": request.GET.get("needs") == "impedances",
+        "time_zones": zone_names().values(),
         "constructions": CONSTRUCTIONS,
         "typical": [{"entries": each.entries, "tolerance": each.tolerance} for each in CONSTRUCTIONS],
     }

@@ -146,7 +146,8 @@ async function pasteRows(list, replace) {
 function showFolds() {
   for (const fold of form.querySelectorAll("details.fold")) {
     const given = [...fold.querySelectorAll("input")].filter((field) => (field.type === "checkbox" ? field.checked : field.value));
-    fold.querySelector("[data-filled]").textContent = given.length ? `${given.length} given` : "optional";
+    const filled = fold.querySelector("[data-filled]");
+    filled.textContent = given.length ? `${given.length} given` : (filled.dataset.empty ?? "optional");
     const marked = Boolean(fold.querySelector(":is(.field-error, .field-warning):not(:empty)"));
     if (marked && !fold.classList.contains("marked")) fold.open = true;
     fold.classList.toggle("marked", marked);
@@ -158,4 +159,5 @@ showFolds();
 for (const field of form.querySelectorAll('[aria-invalid="true"]')) {
   if (!field.value) field.closest("[data-cell]").dataset.wanting = "";
 }
-(document.querySelector("[data-first]") ?? form.querySelector('[aria-invalid="true"]'))?.focus();
+const needed = [...form.querySelectorAll('[data-needed] :is([data-cell="r1"], [data-cell="x1"]) input')].find((field) => !field.value);
+(document.querySelector("[data-first]") ?? form.querySelector('[aria-invalid="true"]') ?? needed)?.focus();

@@ -79,8 +79,8 @@ def test_a_close_up_shows_a_short_cable_to_scale_beside_the_interval():
     assert not drawing.findall(".//path[@class='station']") + drawing.findall(".//path[@class='found']")
 
 
-@pytest.mark.parametrize(("width_px", "named"), [(290, [199, 202]), (1000, [198, 199, 200, 201, 202, 203])])
-def test_a_close_up_names_its_towers_or_at_least_those_that_enclose_the_interval(width_px, named):
+@pytest.mark.parametrize(("width_px", "named"), [(290, [199, 200, 201, 202]), (1000, [198, 199, 200, 201, 202, 203])])
+def test_a_close_up_names_its_towers_or_at_least_those_of_the_span_and_around_the_interval(width_px, named):
     towers = [{"name": f"T{number}", "at_km": number / 2} for number in range(380)]
     drawing = close_up(SHORT_CABLE | {"towers": towers}, [Mark(100.2, (99.9, 100.6))], width_px)
     assert [name.text for name in drawing.findall("text[@class='name']")] == [f"T{number}" for number in named]

@@ -55,9 +55,9 @@ ACCESS = {
     **routes("events:upload events:files events:finding events:again events:velocity retry", POST=ENGINEER),
     #
     **routes("reports:shared reports:shared-progress reports:shared-figure reports:shared-cursors", GET=LINK_HOLDER),
-    **routes("reports:shared-json reports:shared-csv reports:shared-kml", GET=LINK_HOLDER),
+    **routes("reports:shared-json reports:shared-csv reports:shared-kml reports:shared-crew", GET=LINK_HOLDER),
     **routes("reports:detail reports:progress reports:figure reports:cursors", GET=VIEWER),
-    **routes("reports:json reports:csv reports:kml reports:file reports:links", GET=VIEWER),
+    **routes("reports:json reports:csv reports:kml reports:crew reports:file reports:links", GET=VIEWER),
     **routes("reports:move reports:undo reports:share reports:expire reports:revoke", POST=ENGINEER),
     #
     **routes("reports:shared-viewer reports:shared-viewer-data", GET=LINK_HOLDER),

@@ -9,7 +9,7 @@ from pathlib import Path
 import locator
 from locator.documents import InputError, Line, Result
 from locator.recordings import load_event
-from webapp.wording import story, verdict, when
+from webapp.wording import resistance, story, verdict, when
 from webapp.wording.digits import distance
 
 logger = logging.getLogger(__name__)
@@ -47,6 +47,8 @@ def _in_words(result: Result, line: Line | None) -> Iterator[str]:
         yield f"Error: {result.reason}"
         return
     yield from str(verdict(result, line)).splitlines()
+    if ohm := resistance(result):
+        yield f"Fault resistance: {ohm}."
     yield from (f"Warning: {warning}" for warning in result.warnings)
     if time := when(result, to_ms=True):
         yield f"Time: {time}"

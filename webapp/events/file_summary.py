@@ -1,7 +1,7 @@
 """What an event's files hold, without their samples. It is taken once and stored, so no page reads a file again."""
 
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from typing import Literal, get_args
 
@@ -12,7 +12,6 @@ from locator.recordings import (
     Channel,
     Found,
     Recording,
-    base_name,
     folded,
     iso_time,
     lacks,
@@ -120,7 +119,7 @@ class Survey(Document):
         """A name for the event, until a user gives it one."""
         if start := next((recording.start for recording in self.recordings if recording.start), None):
             return f"Event of {start[:16].replace('T', ' ')}"
-        return base_name(stem(next(iter(self.hashes), "")))[:200]
+        return title_after([*(recording.file for recording in self.recordings), *self.hashes])
 
     def find(self, entry: RecordingEntry) -> Surveyed | None:
         """The recording that an entry means. It may name any of its files, and leave out an archive's only member."""
@@ -135,6 +134,11 @@ class Survey(Document):
 
 
 NO_FILES = Survey(hashes={})
+
+
+def title_after(files: Sequence[str]) -> str:
+    """A name for an event of no known date. A file's name alone, such as "event" or "A", would say nothing."""
+    return f"Event from {files[0][-180:]}" if files else ""
 
 
 def survey_of(event: Event) -> Survey:

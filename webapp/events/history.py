@@ -84,8 +84,9 @@ class Accuracy:
 
 def past_faults(line: Line) -> list[PastFault]:
     """The line's real faults that have a place, newest first, and each once however often it was uploaded."""
-    inputs = {f"latest_{name}": listing.latest(name) for name in ("line_copy", "evidence", "files")}
-    events = list(listing.with_verdicts(line.events.filter(REAL)).annotate(**inputs))
+    inputs = {f"latest_{name}": listing.latest(name) for name in ("evidence", "files")}
+    real = line.events.filter(REAL).order_by(listing.moment("time").desc(), "-created_at")
+    events = list(listing.with_verdicts(real).annotate(**inputs))
     now = line.parsed()
     edits: dict[str | None, Edit] = {None: Edit(now, now)} | {
         copy.pk: Edit(now if copy.document == line.document else LineDocument.parse(copy.document), now)
@@ -179,5 +180,6 @@ def _agree(one: PastFault, other: PastFault) -> bool:
 def _as_one(group: Sequence[PastFault]) -> PastFault:
     """The sharpest verdict, with the latest upload's finding where there are several."""
     best = min(group, key=lambda each: each.verdict[1][1] - each.verdict[1][0] if each.verdict else float("inf"))
-    found = next((each.found for each in group if each.found), None)
+    latest_first = sorted(group, key=lambda each: each.row.event.created_at, reverse=True)
+    found = next((each.found for each in latest_first if each.found), None)
     return replace(best, found=found, again=tuple(each.row for each in group if each is not best))

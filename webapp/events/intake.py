@@ -13,14 +13,13 @@ from lines.models import Line, create_line, stored_line
 from locator.documents import Event as EventDocument
 from locator.documents import InputError
 from locator.documents import Line as LineDocument
-from locator.recordings import base_name, stem
 from webapp import __version__
 from webapp.accounts.models import User
 from webapp.analyses import jobs, traces
 from webapp.analyses.models import Analysis
 from webapp.analyses.originals import size_of
 from webapp.events import findings, proposals, recorders, uploads
-from webapp.events.file_summary import take_survey
+from webapp.events.file_summary import take_survey, title_after
 from webapp.events.models import Event, EventFile
 from webapp.events.storage import digests, release, storing
 from webapp.events.submission import submit
@@ -67,7 +66,7 @@ def create_event(
         survey = take_survey(files, hashes)
         evidence = {**evidence, "recordings": proposals.certain_entries(survey, line)}
         marks["survey"], title = survey.dump(), title or survey.title
-    title = title or (base_name(stem(min(files)))[:200] if files else "Typed evidence")
+    title = title or title_after(sorted(files)) or "Typed evidence"
     with storing(files, hashes):
         event, created = Event.objects.get_or_create(
             fingerprint=fingerprint, defaults={"title": title, "created_by": user, **marks}

@@ -22,7 +22,7 @@ COLUMNS = (
     "to_km", "probability", "section", "fault_type", "cable_probability", "latitude", "longitude",
     "set_by_user", "text", "branch", "local_time", "fault_current_ka", "tripped_after_ms", "cleared_after_ms",
     "poles_opened", "dead_time_ms", "reclose", "recorded_until_ms", "recorder_km", "recorder_fault_type",
-    "recorder_method",
+    "recorder_method", "fault_resistance_ohm",
 )  # fmt: skip
 NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 KML_ACCENT = "ffc4483f"  # opacity, blue, green, red
@@ -96,6 +96,7 @@ def _rows(report: Report) -> Iterator[Row]:
         "status": result.status,
         "section": result.section,
         "fault_type": result.fault_type,
+        "fault_resistance_ohm": result.fault_resistance_ohm,
         "cable_probability": result.cable_probability,
         "set_by_user": report.set_by_user,
         "text": str(wording.verdict(result, report.line)).replace("\n", " "),

@@ -4,16 +4,14 @@ import logging
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import datetime
 from typing import Any
 
-from django.utils.dateparse import parse_datetime
-
-from lines import towers
 from lines.diagram import Mark
 from lines.number_format import figure
+from lines.places import Place, apart_km, holds, on_leg
 from webapp import wording
 from webapp.analyses import traces
+from webapp.events import findings
 from webapp.events.models import Event
 from webapp.reports import provenance
 from webapp.reports.figures import lattice, methods
@@ -24,8 +22,6 @@ from webapp.wording import digits
 
 log = logging.getLogger(__name__)
 
-# From this probability of a cable fault, the page warns against reclosing: it is what a 95 % interval leaves over.
-CABLE_WARNING_FROM = 0.05
 # The linear-fit plot is a part of the report by itself, ahead of the other methods' pictures.
 LEADING_METHOD = "linear_fit"
 
@@ -45,19 +41,23 @@ def context(report: Report, event: Event, bound: MarksForm | None = None) -> dic
     forms = [bound if bound and bound.scope.key == s.key else MarksForm(report, s) for s in (scopes or {}).values()]
     words = wording.verdict(result, line)
     worked = [method for method in report.methods if method.place or method.work.exhibits]
+    found = findings.found_on(event, line)
+    known = {"Found by the crew": found, "Simulated at": findings.simulated_on(event, line)}
+    found_marks = [Mark(found.km, label="Found by the crew", kind="found", branch=found.branch)] if found else []
     return {
         "report": report,
         "status": wording.STATUSES[result.status],
         "words": words,
         "clauses": re.split(r"(?<=,) | (?=\()", words.headline),
-        "time": _time(result.time),
-        "cable_warning": (result.cable_probability or 0) >= CABLE_WARNING_FROM,
-        "resistance": _resistance(report),
+        "time": wording.when(result),
+        "exact_time": wording.when(result, to_ms=True),
+        "story": wording.story(result, line),
+        "resistance": wording.resistance(result),
         "in_miles": list(_in_miles(report)) if event.line and event.line.is_in_miles else [],
-        "known_places": list(_known_places(report, event)),
-        "positions": [(spot, at) for spot in report.spots if (at := towers.position(line, spot.distance_km))],
+        "known_places": list(_known_places(report, known)),
+        "positions": [(spot, at) for spot in report.spots if (at := spot.position)],
         "user_settings": list(_user_settings(report)),
-        "marks": _marks(report, event),
+        "marks": [*report.marks, *found_marks],
         "answered": [method for method in report.methods if method.place],
         "skipped_count": sum(not method.place for method in report.methods),
         "excuses": _excuses(report),
@@ -66,10 +66,10 @@ def context(report: Report, event: Event, bound: MarksForm | None = None) -> dic
         "folds_unused": any(method.used for method in worked),
         "worked": sorted(worked, key=lambda method: (method.row.name != LEADING_METHOD, not method.used)),
         "leading_method": LEADING_METHOD,
-        "has_cable": any(section.kind == "cable" for section in line.sections),
+        "has_cable": any(section.kind == "cable" for section in line.via(report.branch).sections),
         "marks_forms": forms,
         "traces_lost": scopes is None,
-        "trial_km": f"{lattice.opening_km(report):.3f}" if lattice.applies(report) else None,
+        **(_lattice(report) if lattice.applies(report) else {}),
         "aligned": scopes["fast"].unsynchronised if scopes and "fast" in scopes else [],
         "facts": provenance.facts(report.event),
         "tables": provenance.tables(report),
@@ -88,18 +88,15 @@ def stored_scopes(report: Report) -> dict[str, Scope] | None:
         return None
 
 
-def _time(stated: str | None) -> datetime | None:
-    try:
-        return parse_datetime(stated or "")
-    except ValueError:
-        return None
-
-
-def _resistance(report: Report) -> str:
-    ohm = report.result.fault_resistance_ohm
-    if ohm is None or not report.spots:
-        return ""
-    return "under 1 Ω" if ohm < 1 else f"about {digits.significant(ohm, 2)} Ω"
+def _lattice(report: Report) -> dict[str, Any]:
+    start = lattice.opening(report)
+    return {
+        "trial_km": f"{start.km:.3f}",
+        "trial_route": report.line.via(start.branch),
+        "trial_spots": [s for s in report.spots if on_leg(report.line, s.distance_km, start.branch).branch == s.branch],
+        "trial_ends": wording.end_names(report.line, start.branch),
+        "stations_aside": lattice.stations_aside(report),
+    }
 
 
 def _in_miles(report: Report) -> Iterator[tuple[str, str]]:
@@ -117,20 +114,17 @@ def _excuses(report: Report) -> list[tuple[list[str], str]]:
     return [(sharing, wording.sentence(reason)) for reason, sharing in titles.items()]
 
 
-def _known(event: Event) -> dict[str, float]:
-    places = {"Found by the crew": event.found_km, "Simulated at": event.simulated_km}
-    return {label: km for label, km in places.items() if km is not None}
-
-
-def _known_places(report: Report, event: Event) -> Iterator[KnownPlace]:
-    place = wording.located(report.result)
-    for label, km in _known(event).items():
+def _known_places(report: Report, known: dict[str, Place | None]) -> Iterator[KnownPlace]:
+    spot = report.spots[0] if wording.located(report.result) else None
+    for label, place in known.items():
+        if place is None:
+            continue
         miss = ""
-        if place:
-            off_km, (low_km, high_km) = abs(place[0] - km), place[1]
-            off = f"{1e3 * off_km:.0f} m" if off_km < 1 else f"{off_km:.1f} km"
-            miss = f"{off} from the verdict, {'inside' if low_km <= km <= high_km else 'outside'} its interval"
-        yield KnownPlace(label, f"{figure(round(km, 3), None)} km", miss)
+        if spot:
+            side = "inside" if holds(report.line, spot.place, spot.interval_km, place) else "outside"
+            miss = f"{digits.gap(apart_km(report.line, spot.place, place))} from the verdict, {side} its interval"
+        on_branch = f" on {place.branch}" if place.branch else ""
+        yield KnownPlace(label, f"{figure(round(place.km, 3), None)} km{on_branch}", miss)
 
 
 def _user_settings(report: Report) -> Iterator[tuple[int, str]]:
@@ -142,16 +136,3 @@ def _user_settings(report: Report) -> Iterator[tuple[int, str]]:
             marks.append("phasor window from {:.2f} to {:.2f} ms".format(*entry.window_ms))
         if marks:
             yield index, f"{entry.station}'s {' and '.join(marks)}, counted from the recording's first sample."
-
-
-def _marks(report: Report, event: Event) -> list[Mark]:
-    marks = []
-    for rank, spot in enumerate(report.spots, 1):
-        label = digits.km(spot.distance_km, spot.interval_km)
-        if report.result.status == "located":
-            marks.append(Mark(spot.distance_km, spot.interval_km, label, "fault"))
-        else:
-            marks.append(Mark(spot.distance_km, spot.interval_km, f"{rank}: {label}", "candidate"))
-    if event.found_km is not None and event.found_km <= report.line.length_km:
-        marks.append(Mark(event.found_km, label="Found by the crew", kind="found"))
-    return marks

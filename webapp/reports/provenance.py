@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Sequence
 
 from lines.number_format import figure
-from locator.documents import Event, Line, RecordingEntry, Table
+from lines.places import legs
+from locator.documents import Event, Line, ParallelCircuit, RecordingEntry, Table
 from locator.network import Route
 from webapp.reports.figures.style import prefixed
 from webapp.reports.report import Report
@@ -98,19 +99,30 @@ def _phasors(event: Event) -> Table:
 
 def _sections(line: Line) -> Table:
     rows = []
-    for index, (section, velocity) in enumerate(zip(line.sections, Route.of(line).velocities_km_per_ms, strict=True)):
-        used = figure(velocity) + ("" if section.velocity_km_per_ms else " (usual)")
-        constants = [_number(getattr(section, name)) for name in CONSTANTS]
-        rows.append([line.section_name(index), section.kind, figure(section.length_km), used, *constants])
-    return _table("Sections", ["Section", "Kind", "Length (km)", "Velocity (km/ms)", *CONSTANTS.values()], rows)
+    for branch, _, leg in legs(line):
+        route = Route.of(line.via(branch))
+        for index, section in list(enumerate(route.line.sections))[-len(leg.sections) :]:
+            used = figure(route.velocities_km_per_ms[index]) + ("" if section.velocity_km_per_ms else " (usual)")
+            outline = [route.line.section_name(index), branch or "", section.kind, figure(section.length_km), used]
+            rows.append([*outline, *(_number(getattr(section, name)) for name in CONSTANTS)])
+    columns = ["Section", "Branch", "Kind", "Length (km)", "Velocity (km/ms)", *CONSTANTS.values()]
+    return _table("Sections", columns, rows)
 
 
 def _stations(event: Event) -> Table:
     rows = [
-        [station.name, figure(station.at_km), _number(station.delay_us or None), station.voltage_transformer or ""]
-        for station in event.line.stations
+        [
+            station.name,
+            branch or "",
+            figure(start_km + station.at_km),
+            _number(station.delay_us or None),
+            station.voltage_transformer or "",
+            station.time_zone or "",
+        ]
+        for branch, start_km, leg in legs(event.line)
+        for station in leg.stations
     ]
-    return _table("Stations", ["Station", "At (km)", "Delay (µs)", "Voltage transformer"], rows)
+    return _table("Stations", ["Station", "Branch", "At (km)", "Delay (µs)", "VT", "Time zone"], rows)
 
 
 def _equipment(line: Line) -> str:
@@ -118,8 +130,17 @@ def _equipment(line: Line) -> str:
         [f"shunt reactor of {figure(each.mvar)} Mvar at {figure(each.at_km)} km" for each in line.shunt_reactors]
         + [f"series capacitor at {figure(each.at_km)} km" for each in line.series_capacitors]
         + [f"tap at {figure(each.at_km)} km" for each in line.taps]
-        + [f"parallel circuit from {figure(e.from_km)} to {figure(e.to_km)} km" for e in line.parallel_circuits]
+        + [f"tee to {each.name} at {figure(each.from_km)} km" for each in line.branches]
+        + [_parallel(each) for each in line.parallel_circuits]
     )
+
+
+def _parallel(circuit: ParallelCircuit) -> str:
+    mutual = {"R₀": circuit.r0m_ohm_per_km, "X₀": circuit.x0m_ohm_per_km}
+    data = [f"mutual {name} {_number(ohm, 'Ω/km')}" for name, ohm in mutual.items() if ohm is not None]
+    details = _listed([*data, "same buses" * circuit.same_buses])
+    reach = f"parallel circuit from {figure(circuit.from_km)} to {figure(circuit.to_km)} km"
+    return f"{reach} ({details})" if details else reach
 
 
 def _tolerances(line: Line) -> str:

@@ -3,9 +3,13 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+from lines.diagram import Mark
 from locator.documents import Event, Interval, Line, MethodRow, MethodWork, Result, Workings
 from webapp import wording
 from webapp.wording import digits
+
+# From this probability of a cable fault, the pages warn against reclosing: it is what a 95 % interval leaves over.
+CABLE_WARNING_FROM = 0.05
 
 
 @dataclass(frozen=True)
@@ -63,6 +67,25 @@ class Report:
     def branch(self) -> str | None:
         """That of the likeliest place."""
         return self.spots[0].branch if self.spots else None
+
+    @property
+    def marks(self) -> list[Mark]:
+        """The spots as the line's diagram shows them."""
+        is_sure = self.result.status == "located"
+        return [
+            Mark(
+                spot.distance_km,
+                spot.interval_km,
+                ("" if is_sure else f"{rank}: ") + spot.km(spot.distance_km),
+                "fault" if is_sure else "candidate",
+                branch=spot.branch,
+            )
+            for rank, spot in enumerate(self.spots, 1)
+        ]
+
+    @property
+    def may_be_in_cable(self) -> bool:
+        return (self.result.cable_probability or 0) >= CABLE_WARNING_FROM
 
     @property
     def set_by_user(self) -> bool:

@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from lines.places import stations_in_order
 from locator.documents import Panel
 from locator.recordings import SLOWEST_FRONT_RATE_HZ
 from webapp.analyses.traces import StoredTrace
@@ -107,7 +108,8 @@ class Scope:
 def scopes_of(report: Report, traces: Sequence[StoredTrace]) -> dict[str, Scope]:
     recorded = {trace.recording for trace in traces}
     panels = [panel for panel in report.workings.panels if panel.recording in recorded]
-    panels.sort(key=lambda panel: report.line.station(panel.station).at_km)
+    order = stations_in_order(report.line)
+    panels.sort(key=lambda panel: order.index(panel.station))
     scopes = {}
     for key, unit, unit_us in (("fast", "µs", 1.0), ("slow", "ms", 1e3)):
         if own := tuple(panel for panel in panels if is_fast(panel) == (key == "fast")):

@@ -5,6 +5,7 @@ from webapp.reports.views.access import View, by_link, signed_in
 
 # All that a share link reaches.
 READING: tuple[tuple[str, View, str], ...] = (
+    ("crew/", reading.crew, "crew"),
     ("progress/", reading.progress, "progress"),
     ("figures/<str:name>/", reading.figure, "figure"),
     ("cursors/", reading.reading, "cursors"),

@@ -3,7 +3,7 @@
 from webapp.wording.spots import Spot, Stretch, located, ranked, spots_of
 from webapp.wording.story import Story, recorder_places, story, when
 from webapp.wording.terms import FAULT_TYPES, STATUSES, end_names, first_end, leg_name, sentence
-from webapp.wording.verdict_words import Words, fault_name, summary, verdict
+from webapp.wording.verdict_words import Words, fault_name, resistance, summary, verdict
 
 __all__ = [
     "FAULT_TYPES",
@@ -19,6 +19,7 @@ __all__ = [
     "located",
     "ranked",
     "recorder_places",
+    "resistance",
     "sentence",
     "spots_of",
     "story",

@@ -58,6 +58,14 @@ def fault_name(result: Result) -> str:
     return FAULT_TYPES[result.fault_type] if result.fault_type else "Fault"
 
 
+def resistance(result: Result) -> str:
+    """No method knows it to better than an ohm or two digits."""
+    ohm = result.fault_resistance_ohm
+    if ohm is None or result.status not in ("located", "ambiguous"):
+        return ""
+    return "under 1 Ω" if ohm < 1 else f"about {digits.significant(ohm, 1 if ohm < 9.5 else 2)} Ω"
+
+
 def _on(branch: str | None) -> str:
     return f" on {branch}" if branch else ""
 

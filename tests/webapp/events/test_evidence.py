@@ -180,7 +180,7 @@ def test_names_from_files_stay_text(upload):
 def test_relay_records_on_a_line_without_impedances_lead_to_its_form_and_back(engineer_client):
     line = new_line()
     sheet = Sheet.of_upload(engineer_client, both_ends(), line)
-    form_url = re.search(r'href="([^"]+)">Add the impedances', sheet.html)[1]
+    form_url = re.search(r'href="([^"]+)">Add the impedances', sheet.text)[1]
     assert f'href="{sheet.url}?line={line.pk}">Cancel' in engineer_client.get(form_url).text
     surveyed = new_line("Surveyed", sections=[{"kind": "overhead", "length_km": 100, "x1_ohm_per_km": 0.3}])
     assert "Add the impedances" not in sheet.change(line=surveyed.pk).text

@@ -21,13 +21,13 @@ def text_of(response):
 @pytest.mark.parametrize(
     ("query", "titles"),
     [
-        ({}, ["Waiting", "upload", "Study", "Through", "Storm"]),
+        ({}, ["Waiting", "Event from upload.txt", "Study", "Through", "Storm"]),
         ({"q": "harbour STORM"}, ["Storm"]),
         ({"q": "lightning"}, ["Storm"]),
-        ({"q": "upload.txt"}, ["upload"]),
+        ({"q": "upload.txt"}, ["Event from upload.txt"]),
         ({"q": "%"}, []),
         ({"verdict": "external"}, ["Through"]),
-        ({"verdict": "draft"}, ["upload"]),
+        ({"verdict": "draft"}, ["Event from upload.txt"]),
         ({"verdict": "pending"}, ["Waiting"]),
         ({"origin": "simulated"}, ["Study"]),
         ({"since": "2021-07-05", "until": "2021-07-05"}, ["Storm"]),
@@ -52,7 +52,7 @@ def test_the_list_and_the_history_take_as_many_queries_for_many_events_as_for_on
         for _ in range(more):
             event_at(line, 30, found_km=31)
         with CaptureQueriesContext(connection) as queries:
-            assert "Fault, 30.0 km (± 0.5 km)" in text_of(engineer_client.get("/", {"line": line.pk}))
+            assert "Fault, 30.0 km from North (± 0.5 km)" in text_of(engineer_client.get("/", {"line": line.pk}))
             engineer_client.get(line.get_absolute_url())
         counts.append(len(queries))
     assert counts[0] == counts[1]

@@ -3,13 +3,13 @@
 from typing import Any
 
 from django import forms
-from django.db.models import CharField, Exists, OuterRef, Q, QuerySet, Value
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.db.models.fields.json import KT
-from django.db.models.functions import Cast, Coalesce, Left, NullIf
+from django.db.models.functions import Left
 
 from lines.models import Line
 from webapp.analyses.models import State
-from webapp.events.listing import latest
+from webapp.events.listing import latest, moment
 from webapp.events.models import Event, EventFile
 from webapp.wording import STATUSES
 
@@ -29,13 +29,16 @@ class SearchForm(forms.Form):
     origin = forms.ChoiceField(choices=[("", "Any"), ("real", "Real"), ("simulated", "Simulated")], required=False)
     since = forms.DateField(label="From", required=False, widget=forms.DateInput(attrs={"type": "date"}))
     until = forms.DateField(label="To", required=False, widget=forms.DateInput(attrs={"type": "date"}))
+    order = forms.ChoiceField(label="Sort by", choices=[("", "Fault time"), ("added", "Upload")], required=False)
 
     def events(self) -> QuerySet[Event]:
         """The events that pass every filter. A filter with an error is shown with it, and does not apply."""
         self.is_valid()
         chosen = self.cleaned_data
         events: QuerySet[Any] = Event.objects.alias(
-            last_state=latest("state"), status=latest(KT("result__status")), day=_day()
+            last_state=latest("state"),
+            status=latest(KT("result__status")),
+            day=Left(moment("local_time", "time"), len("2000-01-01")),
         )
         for word in chosen.get("q", "").split()[:MOST_WORDS]:
             events = events.filter(_mentions(word))
@@ -51,7 +54,7 @@ class SearchForm(forms.Form):
             events = events.filter(day__gte=since.isoformat())
         if until := chosen.get("until"):
             events = events.filter(day__lte=until.isoformat())
-        return events
+        return events if chosen.get("order") else events.order_by(moment("time").desc(), "-created_at")
 
 
 def _mentions(word: str) -> Q:
@@ -67,9 +70,3 @@ def _has_verdict(verdict: str) -> Q:
         "failed": Q(last_state=State.FAILED),
     }
     return without_result.get(verdict, Q(status=verdict))
-
-
-def _day() -> Left:
-    """The ISO date of the event by its recorders, else of its upload. SQLite gives a JSON null as the text "null"."""
-    recorded = NullIf(latest(KT("result__time")), Value("null"), output_field=CharField())
-    return Left(Coalesce(recorded, Cast("created_at", CharField())), len("2000-01-01"))

@@ -18,6 +18,7 @@ from webapp.events import changes, findings, intake
 from webapp.events.forms.finding import FindingForm
 from webapp.events.listing import Verdict
 from webapp.events.models import REAL, Event
+from webapp.wording import first_end
 
 
 @require_safe
@@ -89,7 +90,10 @@ def _detail_context(event: Event) -> dict[str, Any]:
     analyses = list(event.analyses.defer("workings").order_by("number"))
     documents = [analysis.parsed_event() for analysis in analyses]
     notes = ["First analysis", *(changes.describe(*pair) for pair in pairwise(documents))]
-    history = [(each, Verdict.of(each.state, each.result), note) for each, note in zip(analyses, notes, strict=False)]
+    history = [
+        (each, Verdict.of(each.state, each.result, first_end(document.line.stations)), note)
+        for each, document, note in zip(analyses, documents, notes, strict=False)
+    ]
     numbers = {name: number for number, name in enumerate(sorted(analyses[-1].files), 1)} if analyses else {}
     return {
         "event": event,

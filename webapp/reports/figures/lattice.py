@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from locator.documents import StationWaves
+from lines.places import Place, apart_km, on_leg
+from locator.documents import Line, StationWaves
 from locator.network import Ray, Route, rays
 from webapp import wording
 from webapp.reports.figures import style
@@ -22,32 +23,45 @@ KEY = ("Predicted", "Measured", "Front")
 
 
 def applies(report: Report) -> bool:
-    return any(waves.fronts_us for waves in report.workings.waves)
+    recorded = report.workings.waves
+    return any(waves.fronts_us for waves in recorded) and len(stations_aside(report)) < len(recorded)
 
 
-def opening_km(report: Report) -> float:
-    """The verdict's place, or else the station that saw the first wave, where a wave from outside came in."""
+def opening(report: Report) -> Place:
+    """The verdict's place, or else the station that saw the first wave, where a wave from outside came in.
+
+    The lattice is drawn along the route through its leg.
+    """
     if report.spots:
-        return report.spots[0].distance_km
-    return min(report.line.station(_earliest(report).station).at_km, report.line.length_km)
+        return report.spots[0].place
+    place = _place_of(report.line, _earliest(report).station)
+    return Place(min(place.km, report.line.via(place.branch).length_km), place.branch)
+
+
+def stations_aside(report: Report) -> list[str]:
+    """Those that recorded waves on other legs than the lattice's."""
+    on_route = {station.name for station in report.line.via(opening(report).branch).stations}
+    return [waves.station for waves in report.workings.waves if waves.station not in on_route]
 
 
 def lattice(report: Report, width_px: int, trial_km: float | None = None) -> Figure | None:
     if not applies(report):
         return None
-    route = Route.of(report.line)
-    trial_km = float(np.clip(opening_km(report) if trial_km is None else trial_km, 0, route.length_km))
-    stations = sorted(((report.line.station(w.station).at_km, w) for w in report.workings.waves), key=lambda s: s[0])
+    start, aside = opening(report), stations_aside(report)
+    route = Route.of(report.line.via(start.branch))
+    trial_km = float(np.clip(start.km if trial_km is None else trial_km, 0, route.length_km))
+    drawn = (waves for waves in report.workings.waves if waves.station not in aside)
+    stations = sorted(((route.line.station(waves.station).at_km, waves) for waves in drawn), key=lambda each: each[0])
     swing_km = route.length_km * min(0.22, 0.6 / len(stations))
     y_range = (-1.15 * swing_km, route.length_km + 1.15 * swing_km)
     from_us, to_us = _time_range(report, route)
-    launch_us = _launch_us(report, route, trial_km)
+    launch_us = _launch_us(report, on_leg(report.line, trial_km, start.branch))
 
     height_px = max(380, 36 * len(stations))
     name_px = min(max(style.text_px(waves.station) for _, waves in stations), width_px / 5)
     right_px = name_px + LEADER_PX + 6
     top_px = style.legend_px(KEY, width_px - LEFT_PX - right_px)
-    data = _rays(rays(report.line, trial_km, to_us - launch_us), launch_us)
+    data = _rays(rays(report.line, trial_km, to_us - launch_us, start.branch), launch_us)
     data += [_measured(at_km, waves, swing_km, MOST_POINTS // len(stations)) for at_km, waves in stations]
     data += [_fronts(stations), _launch(launch_us, trial_km)]
     y_title = f"Distance from {style.clipped(wording.end_names(report.line)[0], 200)} (km)"
@@ -75,15 +89,23 @@ def _earliest(report: Report) -> StationWaves:
     return min((waves for waves in report.workings.waves if waves.fronts_us), key=lambda waves: waves.fronts_us[0])
 
 
-def _launch_us(report: Report, route: Route, trial_km: float) -> float:
-    """The instant at which a fault at the trial distance would explain the earliest front."""
-    waves = _earliest(report)
-    return waves.fronts_us[0] - abs(route.time_us(trial_km) - route.time_us(report.line.station(waves.station).at_km))
+def _place_of(line: Line, station: str) -> Place:
+    branch = line.branch_of(station)
+    return on_leg(line, line.station(station).at_km + (branch.from_km if branch else 0), branch and branch.name)
+
+
+def _launch_us(report: Report, trial: Place) -> float:
+    """The instant at which a fault at the trial place would explain the earliest front."""
+    line, waves = report.line, _earliest(report)
+    station = _place_of(line, waves.station)
+    turn = Place((trial.km + station.km - apart_km(line, trial, station)) / 2, trial.branch)
+    trial_us, station_us, turn_us = (Route.of(line.via(at.branch)).time_us(at.km) for at in (trial, station, turn))
+    return waves.fronts_us[0] - (trial_us + station_us - 2 * turn_us)
 
 
 def _time_range(report: Report, route: Route) -> tuple[float, float]:
     """It does not follow the trial distance, so that the traces stand still while the lattice moves."""
-    launch_us = _launch_us(report, route, opening_km(report))
+    launch_us = _launch_us(report, opening(report))
     times_us = [time for waves in report.workings.waves for time in (*waves.fronts_us, *waves.time_us[-1:])]
     # The far end hears of a fault after half a crossing or more, and echoes tell little after three.
     last_us = np.clip(max(times_us), launch_us + 0.6 * route.travel_us, launch_us + 3.2 * route.travel_us)

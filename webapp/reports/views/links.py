@@ -35,7 +35,7 @@ def live(request: HttpRequest) -> HttpResponse:
 def share(request: HttpRequest, pk: UUID) -> HttpResponse:
     analysis = get_object_or_404(Analysis, pk=pk)
     sharing.share(analysis, cast(User, request.user))
-    return redirect(analysis)
+    return redirect(f"{analysis.get_absolute_url()}#share")
 
 
 @permission_required("reports.change_sharelink", raise_exception=True)

@@ -4,13 +4,13 @@ from typing import Any, cast
 
 from django.forms import Form
 from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
-from django.shortcuts import render
+from django.shortcuts import redirect, render
 from django.views.decorators.gzip import gzip_page
 
 from webapp import wording
 from webapp.accounts.models import User
 from webapp.analyses.models import Analysis, State
-from webapp.reports import cursors, figures, page, sharing
+from webapp.reports import crew_page, cursors, figures, page, sharing
 from webapp.reports.forms import CursorsForm, LifetimeForm, ViewForm
 from webapp.reports.marks import MarksForm
 from webapp.reports.stored import report_of
@@ -25,7 +25,7 @@ def detail(request: HttpRequest, access: Access, bound: MarksForm | None = None)
         "link": access.link,
         "stage": _stage(analysis),
         "files": sorted(analysis.files.items()),
-        "later": analysis.event.analyses.filter(number__gt=analysis.number).only("number", "event").first(),
+        "later": _later(analysis),
     }
     if report := report_of(analysis):
         context |= page.context(report, analysis.event, bound)
@@ -41,6 +41,14 @@ def detail(request: HttpRequest, access: Access, bound: MarksForm | None = None)
         "lifetimes": LifetimeForm.CHOICES,
     }
     return render(request, "reports/detail.html", context)
+
+
+def crew(request: HttpRequest, access: Access) -> HttpResponse:
+    analysis, report = access.analysis, report_of(access.analysis)
+    if report is None:
+        return redirect(access.base)
+    context = {"analysis": analysis, "base": access.base, "link": access.link, "later": _later(analysis)}
+    return render(request, "reports/crew.html", context | crew_page.context(report, analysis.event))
 
 
 def progress(request: HttpRequest, access: Access) -> HttpResponse:
@@ -65,8 +73,15 @@ def reading(request: HttpRequest, access: Access) -> HttpResponse:
     form = CursorsForm(request.GET)
     if not form.is_valid():
         return _refusal(form)
-    line = access.analysis.parsed_event().line
-    return JsonResponse({"reading": cursors.reading(line, form.cleaned_data["apart_us"])})
+    analysis = access.analysis
+    line = analysis.parsed_event().line
+    spots = wording.spots_of(analysis.parsed_result(), line) if analysis.result else []
+    branch = spots[0].branch if spots else None
+    return JsonResponse({"reading": cursors.reading(line, form.cleaned_data["apart_us"], branch)})
+
+
+def _later(analysis: Analysis) -> Analysis | None:
+    return analysis.event.analyses.filter(number__gt=analysis.number).only("number", "event").first()
 
 
 def _stage(analysis: Analysis) -> str:
