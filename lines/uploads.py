@@ -1,4 +1,4 @@
-"""The forms that take a line's file and a table of towers."""
+"""The forms that take a line's file, a table of towers and a whole network."""
 
 from typing import Any
 
@@ -13,6 +13,8 @@ from locator.recordings import decode, load_line, wide_encoding
 
 # A line with the most towers takes a third of this, even in UTF-16.
 LARGEST_FILE_MB = 16
+# The most rows that a network may have take about this.
+LARGEST_NETWORK_MB = 32
 WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
@@ -80,8 +82,24 @@ class TowersForm(forms.Form):
         content = _content(upload)
         if content.startswith(WORKBOOK_SIGNATURES):
             raise InputError(f"{upload.name} is a workbook or an archive. Save the sheet as CSV, or paste its rows.")
-        self.encoding_guessed = not wide_encoding(content) and "\ufffd" in content.decode(errors="replace")
+        self.encoding_guessed = is_encoding_guessed(content)
         return decode(content)
+
+
+class NetworkForm(forms.Form):
+    file = forms.FileField(
+        label="Spreadsheet or CSV file", widget=forms.FileInput(attrs={"accept": ".xlsx,.xls,.ods,.csv,.tsv,.txt"})
+    )
+
+    def clean_file(self) -> bytes:
+        upload = self.cleaned_data["file"]
+        if upload.size > LARGEST_NETWORK_MB * 2**20:
+            raise forms.ValidationError(f"It is larger than {LARGEST_NETWORK_MB} MB. Import some lines at a time.")
+        return bytes(upload.read())
+
+
+def is_encoding_guessed(content: bytes) -> bool:
+    return not wide_encoding(content) and "\ufffd" in content.decode(errors="replace")
 
 
 def _content(upload: "UploadedFile[bytes]") -> bytes:

@@ -1,12 +1,15 @@
 from django.urls import path
 
-from lines.views import browsing, editing, transfer
+from lines.views import browsing, editing, network, transfer
 
 app_name = "lines"
 urlpatterns = [
     path("", browsing.list_lines, name="list"),
     path("new/", editing.create, name="create"),
     path("import/", transfer.import_line, name="import"),
+    path("network/", network.import_network, name="network"),
+    path("network.csv", network.export, {"suffix": "csv"}, name="network-csv"),
+    path("network.xlsx", network.export, {"suffix": "xlsx"}, name="network-xlsx"),
     path("preview/", editing.preview, name="preview"),
     path("paste/", editing.paste, name="paste"),
     path("<int:pk>/", browsing.detail, name="detail"),

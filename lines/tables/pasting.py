@@ -68,7 +68,7 @@ class Pasted:
 def pasted_sections(text: str, unit: str) -> Pasted:
     """`unit` is the form's unit of length."""
     table = _limited(read_table(text, SECTION_HEADINGS, "length"))
-    named = _kind(table.rows[0][1][0]) is None or _kind("".join(table.rows[0][1][1:2])) is not None
+    named = kind_of_section(table.rows[0][1][0]) is None or kind_of_section("".join(table.rows[0][1][1:2])) is not None
     columns = table.columns or in_order(SECTION_ORDER if named else SECTION_ORDER[1:])
     # A velocity and a travel time say the same thing, and the form takes one.
     columns = {name: each for name, each in columns.items() if name != "travel" or "velocity" not in columns}
@@ -76,7 +76,7 @@ def pasted_sections(text: str, unit: str) -> Pasted:
     rows = []
     for number, cells in table.rows:
         row = {_field(name): cell for name, cell in cells_by_name(columns, cells).items()}
-        if (kind := _kind(row.get("kind", "overhead"))) is None:
+        if (kind := kind_of_section(row.get("kind", "overhead"))) is None:
             raise InputError(
                 f"Row {number}: {row['kind']!r} is not a kind of section. Write overhead or cable. "
                 "Without headings, the columns are name, kind, length, velocity, R1, X1, C1, R0, X0 and C0."
@@ -101,7 +101,7 @@ def _limited(table: Table) -> Table:
     return table
 
 
-def _kind(cell: str) -> str | None:
+def kind_of_section(cell: str) -> str | None:
     return next((kind for kind, spellings in KINDS.items() if set(spellings) & set(words(cell).split())), None)
 
 
