@@ -47,7 +47,6 @@ INSTALLED_APPS = [
     "webapp.notices",
     "webapp.operations",
     "webapp.reports",
-    "webapp.manual",
 ]
 MIDDLEWARE = [
     "webapp.addresses.behind_proxy",
@@ -79,6 +78,7 @@ TEMPLATES = [
         "DIRS": [_assets / "templates"],
         "APP_DIRS": True,
         "OPTIONS": {
+            "builtins": ["webapp.manual.links"],
             "context_processors": [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",

@@ -2,6 +2,8 @@
 
 const KEY_STEPS = { ArrowLeft: -1, ArrowDown: -1, ArrowRight: 1, ArrowUp: 1, PageDown: -10, PageUp: 10 };
 const FLAG_PX = 16;
+// The room that a handle's time needs on its right.
+const TIME_PX = 100;
 
 export class Handles {
   #elements = new Map();
@@ -37,7 +39,9 @@ export class Handles {
       element.classList.toggle("at-edge", share * own[0].width < FLAG_PX);
       element.classList.toggle("moved", mark.moved?.() ?? false);
       element.setAttribute("aria-valuenow", mark.timeUs().toFixed(3));
-      element.setAttribute("aria-valuetext", `${mark.timeUs().toFixed(3)} µs`);
+      element.setAttribute("aria-valuetext", this.scope.written(mark.timeUs()));
+      element.firstChild.textContent = this.scope.written(mark.timeUs());
+      element.classList.toggle("late", (1 - share) * own[0].width < TIME_PX);
     }
   }
 
@@ -52,6 +56,7 @@ export class Handles {
     element.tabIndex = 0;
     element.title = mark.name;
     element.dataset.label = mark.label;
+    element.append(document.createElement("span"));
     const [least, most] = mark.limitsUs;
     const slider = { role: "slider", "aria-label": mark.name, "aria-valuemin": least, "aria-valuemax": most };
     for (const [name, value] of Object.entries(slider)) element.setAttribute(name, value);

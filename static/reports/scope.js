@@ -1,5 +1,6 @@
 // The figures that share one time axis: their zoom, their two cursors, and the picks and windows that a user may move.
 
+import { fixed } from "../viewer/format.js";
 import { Handles } from "./handles.js";
 
 // The narrowest view, in samples of the fastest recording.
@@ -101,7 +102,19 @@ export class Scope {
     };
     const name = input.getAttribute("aria-label");
     const moved = () => input.value !== input.defaultValue;
-    return { name, label, recording: +recording, limitsUs: [+leastUs, +mostUs], timeUs, move, moved };
+    const change = () => {
+      const [before, after] = [input.defaultValue && this.written(input.defaultValue * unitUs), timeUs()];
+      const subject = name.replace(/ \(.s\)$/, "");
+      if (!input.value.trim()) return `${subject}: to be found anew`;
+      return `${subject}: ${before && `${before} → `}${Number.isFinite(after) ? this.written(after) : "not a time"}`;
+    };
+    return { name, label, recording: +recording, limitsUs: [+leastUs, +mostUs], timeUs, move, moved, change };
+  }
+
+  // A time as the plots' axis counts it, to a tenth of a sample or better.
+  written(timeUs) {
+    const decimals = Math.max(Math.ceil(Math.log10(this.unitUs / this.stepUs)) + 1, 2);
+    return `${fixed(timeUs / this.unitUs, decimals)}\u00a0${this.unitUs === 1 ? "µs" : "ms"}`;
   }
 
   #showCursors(on) {
@@ -124,7 +137,7 @@ export class Scope {
     const pending = this.element.querySelector("[data-pending]");
     if (pending) {
       pending.hidden = moved.length === 0;
-      pending.querySelector("p").textContent = `Moved: ${moved.map((mark) => mark.name).join("; ")}.`;
+      pending.querySelector("p").textContent = `Moved: ${moved.map((mark) => mark.change()).join("; ")}.`;
     }
     this.element.querySelector("[data-reading]").hidden = this.#cursors.length === 0;
     this.#reading = this.#reading.then(() => this.#readCursors());

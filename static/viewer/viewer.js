@@ -16,6 +16,10 @@ for (const root of document.querySelectorAll("[data-viewer]")) {
     open(root);
   });
   watcher.observe(root);
+  const fold = root.closest("details");
+  const unfold = () => fold?.matches(":target") && (fold.open = true);
+  window.addEventListener("hashchange", unfold);
+  unfold();
 }
 
 async function open(root) {

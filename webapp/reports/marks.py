@@ -5,7 +5,7 @@ sample, since the report's zero moves with the verdict.
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -156,6 +156,22 @@ class MarksForm(forms.Form):
         if to_us <= from_us:
             self.add_error(end.name, "The window must end after it starts.")
         return [round(from_us / 1e3, 6), round(to_us / 1e3, 6)]
+
+
+def set_by_user(report: Report) -> Iterator[tuple[int, str]]:
+    """Each recording that has marks set by the user, with their times as its plot shows them."""
+    panels = {panel.recording: panel for panel in report.workings.panels}
+    for index, entry in enumerate(report.event.recordings):
+        if not entry.picks_us and not entry.window_ms:
+            continue
+        start_us = panels[index].start_us if index in panels else 0.0
+        named = zip(("first", "second"), entry.picks_us, strict=False)
+        marks = [f"{order} front at {start_us + time_us:z.2f} µs" for order, time_us in named]
+        if entry.window_ms:
+            from_ms, to_ms = (start_us / 1e3 + each for each in entry.window_ms)
+            marks.append(f"phasor window from {from_ms:z.2f} to {to_ms:z.2f} ms")
+        clock = "on the plots' clock" if index in panels else "counted from the recording's first sample"
+        yield index, f"{entry.station}'s {' and '.join(marks)}, {clock}."
 
 
 def _marks(report: Report, panel: Panel) -> list[Mark]:
