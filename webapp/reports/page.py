@@ -15,7 +15,7 @@ from webapp.events import findings
 from webapp.events.models import Event
 from webapp.reports import provenance
 from webapp.reports.figures import lattice, methods
-from webapp.reports.marks import MarksForm
+from webapp.reports.marks import MarksForm, set_by_user
 from webapp.reports.report import Report
 from webapp.reports.scopes import Scope, scopes_of
 from webapp.wording import digits
@@ -56,7 +56,7 @@ def context(report: Report, event: Event, bound: MarksForm | None = None) -> dic
         "in_miles": list(_in_miles(report)) if event.line and event.line.is_in_miles else [],
         "known_places": list(_known_places(report, known)),
         "positions": [(spot, at) for spot in report.spots if (at := spot.position)],
-        "user_settings": list(_user_settings(report)),
+        "user_settings": list(set_by_user(report)),
         "marks": [*report.marks, *found_marks],
         "answered": [method for method in report.methods if method.place],
         "skipped_count": sum(not method.place for method in report.methods),
@@ -125,14 +125,3 @@ def _known_places(report: Report, known: dict[str, Place | None]) -> Iterator[Kn
             miss = f"{digits.gap(apart_km(report.line, spot.place, place))} from the verdict, {side} its interval"
         on_branch = f" on {place.branch}" if place.branch else ""
         yield KnownPlace(label, f"{figure(round(place.km, 3), None)} km{on_branch}", miss)
-
-
-def _user_settings(report: Report) -> Iterator[tuple[int, str]]:
-    """Each recording that has marks set by the user, with them in words."""
-    for index, entry in enumerate(report.event.recordings):
-        named = zip(("first", "second"), entry.picks_us, strict=False)
-        marks = [f"{order} front at {figure(round(time_us, 3), None)} µs" for order, time_us in named]
-        if entry.window_ms:
-            marks.append("phasor window from {:.2f} to {:.2f} ms".format(*entry.window_ms))
-        if marks:
-            yield index, f"{entry.station}'s {' and '.join(marks)}, counted from the recording's first sample."

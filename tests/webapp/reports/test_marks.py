@@ -62,7 +62,7 @@ def test_a_wrong_time_is_explained_and_what_was_typed_is_kept(engineer_client, s
 def test_a_set_pick_is_marked_and_undo_removes_that_recordings_setting_alone(engineer_client):
     move(engineer_client, samples.stored(), "fast", {"first-0": "99", "first-1": "251"})
     second = samples.finish(Analysis.objects.get(number=2), samples.analysis())
-    assert "first front at 1099 µs" in engineer_client.get(second.get_absolute_url()).text
+    assert "first front at 99.00 µs, on the plots" in engineer_client.get(second.get_absolute_url()).text
     engineer_client.post(reverse("reports:undo", args=[second.pk, 0]))
     assert settings_of(Analysis.objects.get(number=3)) == [None, [1251], None]
 
