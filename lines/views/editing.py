@@ -10,6 +10,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.template.loader import render_to_string
 from django.views.decorators.http import require_http_methods, require_POST
 
+from lines import relay_settings
 from lines.editing.editor import Editor
 from lines.editing.entries import Entries, as_posted, entries_of, first_entries
 from lines.editing.merging import Change, as_stored, merge
@@ -31,7 +32,7 @@ COPY_SUFFIX = " (copy)"
 def create(request: HttpRequest) -> HttpResponse:
     if request.method == "GET":
         entries = first_entries(request.GET.getlist("station"), request.GET.get("frequency_hz", ""))
-        return _page(request, _showing(entries))
+        return _page(request, _showing(relay_settings.filled(entries, request.GET.dict())))
     editor = Editor(request.POST.dict(), finished=True)
     if editor.document is None:
         return _page(request, editor)
@@ -58,7 +59,8 @@ def duplicate(request: HttpRequest, pk: int) -> HttpResponse:
 def edit(request: HttpRequest, pk: int) -> HttpResponse:
     line = get_object_or_404(Line, pk=pk)
     if request.method == "GET":
-        return _page(request, _showing(entries_of(line.parsed(), line.typed)), line=line, revision=line.revision)
+        proposed = relay_settings.with_impedances(line.parsed(), request.GET.dict())
+        return _page(request, _showing(entries_of(proposed, line.typed)), line=line, revision=line.revision)
     revision = _revision(request)
     opened = line.at_revision(revision) or line.parsed()
     editor = Editor(request.POST.dict(), opened.towers, opened.branches, finished=True)
@@ -162,6 +164,7 @@ def _page(
         "changes": changes,
         "next": next_url(request),
         "needs_impedances": request.GET.get("needs") == "impedances",
+        "from_relay": relay_settings.is_proposed(request.GET),
         "time_zones": zone_names().values(),
         "constructions": CONSTRUCTIONS,
         "typical": [{"entries": each.entries, "tolerance": each.tolerance} for each in CONSTRUCTIONS],

@@ -11,6 +11,7 @@ from locator.documents import Document, InputError, RecordingEntry, Role, System
 from locator.recordings import (
     Channel,
     Found,
+    LineSettings,
     Recording,
     folded,
     iso_time,
@@ -78,6 +79,7 @@ class Surveyed(Document):
     warnings: tuple[str, ...]
     channels: tuple[SurveyedChannel, ...]
     wiring: dict[System, Circuits]
+    line_settings: LineSettings = LineSettings()
 
     @property
     def key(self) -> str:
@@ -206,6 +208,7 @@ def _surveyed(found: Found) -> Surveyed:
             for each in recording.channels
         ),
         wiring={system: _circuits(recording, system) for system in get_args(System)},
+        line_settings=recording.header.line,
     )
 
 

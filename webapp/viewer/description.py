@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
+from lines import relay_settings
 from locator.recordings import Remains, iso_time
 from webapp.viewer import header, placing
 from webapp.viewer.opening import Opened
@@ -74,6 +75,7 @@ def _record(record: Record, most_lanes: int | None, with_settings: bool) -> Json
     shown = [group for group in channels.groups if group.is_the_lines] or channels.groups[:LONE_CHANNELS_SHOWN]
     # Trips and breakers lead, then all else that changed, each in the order in which it first did.
     digitals = sorted(channels.digitals, key=_rank)
+    set_to = relay_settings.data(recording.header.line)
     return {
         "start_s": record.start_s,
         "duration_s": channels.timebase.duration_s,
@@ -87,6 +89,7 @@ def _record(record: Record, most_lanes: int | None, with_settings: bool) -> Json
         "warnings": list(header.warnings(record)),
         "facts": list(header.facts(record)),
         "answer": list(header.answer(recording)),
+        "line_settings": [(each.name, each.setting) for each in set_to] if with_settings else [],
         "written": header.written(recording) if with_settings else None,
         "analogs": [_analog(each) for each in channels.analogs],
         "groups": [_group(each, each in shown[:most_lanes]) for each in channels.groups],

@@ -10,6 +10,7 @@ export function header(element, state) {
     html("h3", {}, record.title),
     facts(record.facts),
     record.answer.length > 0 && [html("h4", {}, "Its own answer"), facts(record.answer)],
+    record.line_settings.length > 0 && [html("h4", {}, "The line as it is set"), facts(record.line_settings)],
     state.records.length > 1 && [html("h4", {}, "On the shared clock"), note(record.placing), shifting(state, record)],
     record.written ? written(record.written) : note("A shared link does not show a relay's settings."),
   ];

@@ -25,6 +25,7 @@ from webapp.events.forms.lines import HeadForm
 from webapp.events.forms.recording import RecordingForm
 from webapp.events.forms.rows import LineContext
 from webapp.events.models import Event
+from webapp.events.relay_lines import relay_lines
 from webapp.events.storage import StorageError
 
 
@@ -82,6 +83,7 @@ def _page(request: HttpRequest, event: Event | None, imported: Line | None = Non
                 return redirect(_submit(request, event, line, forms.evidence() | finding, head.cleaned_data["title"]))
             except (InputError, StorageError) as error:
                 forms.errors.append(str(error))
+    used = [row.recording for row in forms.rows if row.is_used] if forms else survey.recordings
     page: dict[str, Any] = {
         "event": event,
         "head": head,
@@ -92,6 +94,7 @@ def _page(request: HttpRequest, event: Event | None, imported: Line | None = Non
         "problems": [(each, each.file not in analysed) for each in survey.problems if not each.is_paperwork],
         "paperwork": [each.file for each in survey.problems if each.is_paperwork],
         "needs_impedances": forms and upload_warnings.needs_impedances(survey.recordings, forms.context.document),
+        "relay_lines": relay_lines(survey, used, forms.context.document if forms else None),
         "stated": stated,
         "other_lines": [
             paper for paper, own in zip(stated.lines, stated_lines, strict=True) if not line or own != line
