@@ -1,6 +1,7 @@
 """The waves that a fault sends through a line's joints and tees, and back from its ends: Bewley's lattice."""
 
 import heapq
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -80,9 +81,9 @@ def crossings(
         ways_out[stretch.end].append((index, -1))
     surge_ohm = [USUAL_SURGE_OHM[stretch.kind] for stretch in stretches]
     # The waves that were never reflected go first however faint, since they are every station's first front.
-    waiting = [(False, -1.0, 0.0, index, step, 1.0, (0,) * len(stretches)) for index, step in ways_out[fault]]
+    waiting = [(False, 0.0, 0.0, index, step, 1.0, 1.0, (0,) * len(stretches)) for index, step in ways_out[fault]]
     while waiting:
-        reflected, minus_power, time_us, index, step, amplitude, counts = heapq.heappop(waiting)
+        reflected, _, time_us, index, step, amplitude, brought, counts = heapq.heappop(waiting)
         time_us += times_us[index]
         wave = Crossing(stretches[index], step, amplitude, (*counts[:index], counts[index] + 1, *counts[index + 1 :]))
         yield wave
@@ -95,7 +96,9 @@ def crossings(
             reflection = END_REFLECTION if len(ways) == 1 else FAULT_REFLECTION
         for onward, heading in ways:
             factor = reflection if onward == index else 1 + reflection
-            power = -minus_power * factor**2 * surge_ohm[index] / surge_ohm[onward]
+            power = brought * factor**2 * surge_ohm[index] / surge_ohm[onward]
             echo = reflected or onward == index
             if power > (FAINTEST_AMPLITUDE**2 if echo else 0):
-                heapq.heappush(waiting, (echo, -power, time_us, onward, heading, amplitude * factor, wave.counts))
+                # Rounded, so that of equally strong waves the earliest goes first, whatever the last bit says.
+                rank = (echo, -round(math.log(power), 9), time_us)
+                heapq.heappush(waiting, (*rank, onward, heading, amplitude * factor, power, wave.counts))
