@@ -5,6 +5,7 @@
 | store.zip | A data folder, with simulated events and one analysis still in the queue |
 | backup.zip | What `faultline backup` made of it |
 | shown.json.gz | What the release showed of it, by address, and the keys that open it |
+| reports.json.gz | An analysis of each kind of evidence and verdict, without its files, and what its report showed |
 | openapi.json.gz, documents.json.gz | The schemas of the API and of the three documents |
 | surface.json | Flags, routes, settings, migrations, task names, public names and their signatures |
 """
@@ -16,16 +17,19 @@ import sqlite3
 import subprocess
 import tempfile
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
+from uuid import UUID
 from zipfile import ZIP_DEFLATED, ZipFile
 
 import django
 
 import locator
 from locator.simulation import RELAY, WAVES, Fault, simulate
-from tests.release.visit import PASSWORD, Visitor
+from tests.release.visit import PASSWORD, Visitor, report_shown
 from tests.support.deployment import deployed
 
+EVENT_FIELDS = ("title", "notes", "simulated", "simulated_km")
 ACCOUNTS = {"vera": "viewer", "enzo": "engineer", "alma": "administrator"}
 CONSTANTS = ("r1_ohm_per_km", "x1_ohm_per_km", "c1_nf_per_km", "r0_ohm_per_km", "x0_ohm_per_km", "c0_nf_per_km")
 HARBOUR = {
@@ -58,6 +62,7 @@ def main():
         raise SystemExit(f"{checkout} has changes, so it is not a release. Commit them, or use a clean checkout.")
     pinned = Path(__file__).with_name(git("rev-parse", "--short=7", "HEAD"))
     pinned.mkdir()
+    _write(pinned / "reports.json.gz", _reports())
     with tempfile.TemporaryDirectory() as folder, deployed(Path(folder) / "store") as store:
         keys = _fill(store)
         visitor = Visitor(store.client.url, keys["token"], "alma")
@@ -129,6 +134,39 @@ def _fill(store):
         "queued_event": queued["event"],
         "queued_km": 70,
     }
+
+
+def _reports():
+    harbour = locator.Line.parse(HARBOUR)
+    north = [replace(recorder, station="North") for recorder in (WAVES, RELAY)]
+    causes = [
+        (Fault(km=60), [WAVES, RELAY]),
+        (None, [RELAY]),
+        (Fault(km=12.4, type="BC"), north),
+        (Fault(km=30), north[:1]),
+        (Fault(km=20, type="CAG"), north[1:]),
+        (Fault(km=33), [north[0], replace(WAVES, station="Port", clock_error_us=900)]),
+    ]
+    with tempfile.TemporaryDirectory() as folder, deployed(Path(folder)) as store:
+        client = store.serve()  # with its demos
+        for cause, recorders in causes:
+            event, files = simulate(harbour, cause, recorders, seed=3)
+            client.analyse(event.dump(), dict(files))
+        for times_us in ([100], [100, 300]):
+            client.analyse({"line": VALLEY, "arrivals": [{"station": "B", "times_us": times_us}]})
+        reports = []
+        for listed in client.read("analyses/")["results"]:
+            analysis = client.finished(listed["id"], seconds=600)
+            with closing(sqlite3.connect(store.home / "faultline.sqlite3")) as database:
+                query = "SELECT result, workings, event_id FROM analyses_analysis WHERE id = ?"
+                *stored, event_id = database.execute(query, [UUID(listed["id"]).hex]).fetchone()
+                query = f"SELECT {', '.join(EVENT_FIELDS)} FROM events_event WHERE id = ?"
+                event = dict(zip(EVENT_FIELDS, database.execute(query, [event_id]).fetchone(), strict=True))
+            result, workings = map(json.loads, stored)
+            row = {field: analysis[field] for field in ("id", "state", "files", "software_version")}
+            row |= {"document": client.read(f"analyses/{row['id']}/document/"), "result": result, "workings": workings}
+            reports.append({"event": event, "row": row, "shown": report_shown(client.page, f"/reports/{row['id']}/")})
+        return reports
 
 
 def _zip_store(home, path):

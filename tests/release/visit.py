@@ -3,6 +3,7 @@
 import base64
 import csv
 import hashlib
+import html
 import io
 import json
 import re
@@ -42,11 +43,7 @@ class Visitor:
         if "/files/" in path:
             return hashlib.sha256(response.content).hexdigest()
         if "/figures/" in path:
-            axes = ("x",) if DRAWN_ALONG_THE_LINE.search(path) else ("x", "x0", "dx", "y", "r", "theta")
-            drawn = [[_numbers(series.get(axis)) for axis in axes] for series in response.json()["data"]]
-            if "/lattice/" in path:  # rays that set out at one instant come in any order
-                drawn = [sorted(zip(x, y, strict=True), key=str) for x, _, _, y, _, _ in drawn]
-            return sorted({hashlib.sha256(json.dumps(series).encode()).hexdigest()[:16] for series in drawn})
+            return _drawn(path, response.json())
         if path.endswith(".csv"):
             return list(csv.DictReader(io.StringIO(response.content.decode("utf-8-sig"))))
         if path.endswith(".kml"):
@@ -81,6 +78,24 @@ class Visitor:
                 yield figure
                 if re.search("waveforms|wavelets", figure):
                     yield from (figure + zoom for zoom in ZOOMS)
+
+
+def report_shown(get, page):
+    """What a report states apart from its waveforms: its distances, and the data of each figure."""
+    response = get(page)
+    assert response.status_code == 200, f"{page} answers {response.status_code}"
+    words = html.unescape(re.sub(r"<[^>]+>", " ", response.text))
+    figures = re.findall(r'data-figure="([^"]+)"', response.text)
+    shown = {path: _drawn(path, get(path).json()) for path in figures if not re.search("waveforms|wavelets", path)}
+    return {"distances": sorted(set(re.findall(r"(\d[\d.]*)\s+km\b", words))), **shown}
+
+
+def _drawn(path, figure):
+    axes = ("x",) if DRAWN_ALONG_THE_LINE.search(path) else ("x", "x0", "dx", "y", "r", "theta")
+    drawn = [[_numbers(series.get(axis)) for axis in axes] for series in figure["data"]]
+    if "/lattice/" in path:  # rays that set out at one instant come in any order
+        drawn = [sorted(zip(x, y, strict=True), key=str) for x, _, _, y, _, _ in drawn]
+    return sorted({hashlib.sha256(json.dumps(series).encode()).hexdigest()[:16] for series in drawn})
 
 
 def _numbers(value):
