@@ -51,6 +51,7 @@ class Circuits(Document):
 
     circuits: tuple[Circuit, ...]
     doubted: tuple[str, ...]
+    rival_currents: int = 0  # sets that could be the line's, once reactors and idle inputs are left out
 
     @property
     def proposed(self) -> dict[Role, tuple[str, ...]]:
@@ -224,7 +225,9 @@ def _circuits(recording: Recording, system: System) -> Circuits:
         Circuit(name=each.name, kind=each.kind, channels=each.roles, proposed=each in proposal.chosen)
         for each in proposal.circuits
     )
-    return Circuits(circuits=tuple(circuits), doubted=tuple(proposal.doubts))
+    return Circuits(
+        circuits=tuple(circuits), doubted=tuple(proposal.doubts), rival_currents=proposal.rivals.get("I", 0)
+    )
 
 
 def _content(recording: Recording) -> str:

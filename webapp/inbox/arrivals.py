@@ -50,6 +50,11 @@ def take(scanner: Scanner, bundle: Bundle) -> Arrival:
     with transaction.atomic():
         delete(Arrival.objects.filter(key__in=keys, step__in=[Step.UNREADABLE, Step.INCOMPLETE]))
         arrival, created = receive(files, **origin)
+        # One that still waits gives way to itself with a late companion, but not to a new record of the same name.
+        held = set(arrival.hashes().values())
+        for earlier in Arrival.objects.filter(key__in=keys, step__in=[Step.UNPLACED, Step.NEW]):
+            if set(earlier.hashes().values()) < held:
+                delete(Arrival.objects.filter(pk=earlier.pk))
         if refusal:
             wait(arrival, Step.UNREADABLE, refusal)
         elif created and (stale := _left_from_the_last_record(arrival, files)):

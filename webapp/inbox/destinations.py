@@ -58,7 +58,8 @@ def at_station(line: Line, station: str, recording: Surveyed) -> Destination:
     named = [each for each in rivals if any(_mentions(each, name) for name in own_names)]
     if len(named) == 1:
         return Destination(line, station, with_circuits(destination.choices, named[0]))
-    if len(rivals) > MOST_SETS_OF_ONE_BAY or Recorder.objects.filter(signature=recording.recorder).exclude(line=line):
+    count = recording.wiring[document.system].rival_currents
+    if count > MOST_SETS_OF_ONE_BAY or Recorder.objects.filter(signature=recording.recorder).exclude(line=line):
         raise InputError(f"It holds {len(rivals)} sets of currents, and nothing says which is that of {line}. {ONCE}")
     return destination
 

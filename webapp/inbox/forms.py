@@ -8,6 +8,7 @@ from lines.models import Line
 from webapp.events.file_summary import Circuit, Survey, Surveyed
 from webapp.events.recorders import Memory
 from webapp.inbox.destinations import Destination, with_circuits
+from webapp.inbox.folders import fitting
 
 KINDS = {"I": "Currents", "V": "Voltages"}
 
@@ -17,12 +18,15 @@ class LineForm(forms.Form):
 
 
 class PlaceForm(forms.Form):
-    def __init__(self, line: Line, survey: Survey, data: Any = None) -> None:
+    def __init__(self, line: Line, survey: Survey, station_folder: str, data: Any = None) -> None:
         super().__init__(data)
         self.line, self.survey, self.document = line, survey, line.parsed()
         stations = [("", "Not on this line"), *((each.name, each.name) for each in self.document.all_stations)]
+        named = fitting(station_folder, (each.name for each in self.document.all_stations)) if station_folder else []
         for recording in survey.recordings:
-            self.fields[recording.key] = forms.ChoiceField(label="Station", choices=stations, required=False)
+            self.fields[recording.key] = forms.ChoiceField(
+                label="Station", choices=stations, required=False, initial=named[0] if len(named) == 1 else ""
+            )
             for kind, circuits in self._circuits(recording).items():
                 names = [("", "Choose…"), *((str(number), each.name) for number, each in enumerate(circuits))]
                 self.fields[recording.key + kind] = forms.ChoiceField(label=KINDS[kind], choices=names, required=False)

@@ -112,6 +112,10 @@ class Record(models.Model):
     def __str__(self) -> str:
         return str(self.entry["file"])
 
+    @property
+    def is_dated(self) -> bool:
+        return self.imprint["onset_ns"] is not None
+
 
 class Sender(models.Model):
     """When a recorder last sent anything. It outlasts the records themselves."""

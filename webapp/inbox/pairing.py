@@ -91,7 +91,7 @@ def _neighbours(seed: Record) -> list[Record]:
     of_line = Record.objects.filter(Q(is_stuck=False) | Q(event__isnull=False) | Q(pk=seed.pk), line=seed.line_id)
     near = Q(moment__range=(seed.moment - REACH, seed.moment + REACH))
     times = (seed.arrival.modified_at - UNDATED_REACH, seed.arrival.modified_at + UNDATED_REACH)
-    if seed.imprint["onset_ns"] is None:
+    if not seed.is_dated:
         near |= Q(arrival__modified_at__range=times)
     else:  # an undated record's moment is its file's
         near |= Q(moment__range=times)
@@ -155,8 +155,14 @@ def _apply(line: Line, groups: list[list[Record]], records: Collection[Record], 
     for pk in sorted(changed, key=lambda pk: events[pk].created_at):
         if members := targets.get(pk, []):
             is_complete = {record.station for record in members} >= stations
-            announcing.follow(events[pk], is_old=all(record.is_old for record in members), is_complete=is_complete)
+            announcing.follow(events[pk], is_old=_is_old(members), is_complete=is_complete)
         moving.analyse(events[pk])
+
+
+def _is_old(members: list[Record]) -> bool | None:
+    """By the clocks. With none that was set, a file's time may be only that of its copying."""
+    dated = [record for record in members if record.is_dated]
+    return all(record.is_old for record in dated or members) or (False if dated else None)
 
 
 def _is_added_to(event: Event) -> bool:
@@ -168,8 +174,9 @@ def _event_for(line: Line, members: list[Record], former: dict[int, Event], clai
     own = [(record, former[record.pk]) for record in members if record.pk in former]
     if free := [(record, event) for record, event in own if event.pk not in claimed]:
         return min(free, key=lambda pair: (not pair[0].is_pinned, pair[1].found_km is None, pair[1].created_at))[1]
-    first = min(members, key=lambda record: (record.imprint["onset_ns"] is None, record.station))
-    return Event.objects.create(line=line, title=f"Event of {first.moment:%Y-%m-%d %H:%M:%S}")
+    first = min(members, key=lambda record: (not record.is_dated, record.station))
+    lead = "Event of" if first.is_dated else "Undated event, in a file of"
+    return Event.objects.create(line=line, title=f"{lead} {first.moment:%Y-%m-%d %H:%M:%S}")
 
 
 def _move(record: Record, source: Event | None, target: Event | None) -> set[UUID]:

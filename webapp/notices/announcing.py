@@ -29,11 +29,11 @@ AT_ONCE = 100
 logger = logging.getLogger(__name__)
 
 
-def follow(event: Event, *, is_old: bool, is_complete: bool) -> None:
+def follow(event: Event, *, is_old: bool | None, is_complete: bool) -> None:
     """Have recipients told of this event's answers. It is complete once every station has reported."""
     announcement, _ = Announcement.objects.get_or_create(event=event)
     announcement.is_old = is_old
-    announcement.not_before = announcement.created_at + HOLD * (is_old or not is_complete)
+    announcement.not_before = announcement.created_at + HOLD * (is_old is not False or not is_complete)
     announcement.save(update_fields=["is_old", "not_before"])
 
 
@@ -98,7 +98,11 @@ def _weigh(announcement: Announcement, analysis: Analysis, base_url: str) -> Non
 def _came_in_bulk(announcement: Announcement) -> bool:
     around = (announcement.created_at - BULK_WITHIN, announcement.created_at + BULK_WITHIN)
     others = Announcement.objects.filter(is_old=True, created_at__range=around)
-    return announcement.is_old and others[MOST_OLD_EVENTS : MOST_OLD_EVENTS + 1].exists()
+    # A fault with no date is taken for fresh, unless its own line's archive is being loaded.
+    is_old = announcement.is_old
+    if is_old is None:
+        is_old = others.filter(event__line=announcement.event.line_id).exists()
+    return is_old and others[MOST_OLD_EVENTS : MOST_OLD_EVENTS + 1].exists()
 
 
 def _write(analysis: Analysis, told: Result | None, base_url: str) -> None:

@@ -66,7 +66,7 @@ class Announcement(models.Model):
     told = models.JSONField(null=True, blank=True, help_text="The answer that the last message gave.")
     due = models.BooleanField(default=True, db_index=True)
     not_before = models.DateTimeField(default=timezone.now)
-    is_old = models.BooleanField(default=False, help_text="It happened days before its files came.")
+    is_old = models.BooleanField(null=True, help_text="It happened days before its files came. Unknown with no date.")
     created_at = models.DateTimeField(default=timezone.now, db_index=True)
 
     def __str__(self) -> str:

@@ -37,7 +37,7 @@ class Notice:
 
     @property
     def subject(self) -> str:
-        return f"{'Update: ' if self.told else ''}{self.line.name}: {wording.summary(self.result)}"
+        return f"{'Update: ' if self.told else ''}{self.line.name}: {self._summary(self.result)}"
 
     @property
     def report_url(self) -> str:
@@ -48,14 +48,14 @@ class Notice:
         return self.base_url + self.link.get_absolute_url() if self.link else None
 
     def as_text(self) -> str:
-        time = self.result.time and f"{self.result.time[:19].replace('T', ' ')} by the recorders' clocks"
         stations = dict.fromkeys(entry.station for entry in self.analysis.parsed_event().recordings)
         position = self._position()
         paragraphs: list[Sequence[str | None]] = [
-            [self.line.name, time],
+            [self.line.name, wording.when(self.result)],
             [str(wording.verdict(self.result, self.line)), f"Map: {position.map_url}" if position else None],
-            [f"This replaces the earlier answer: {wording.summary(self.told)}." if self.told else None],
+            [f"This replaces the earlier answer: {self._summary(self.told)}." if self.told else None],
             [f"Warning: {warning}" for warning in self.result.warnings],
+            list(wording.story(self.result, self.line).sentences.values()),
             [
                 f"Recorded at: {', '.join(stations)}" if stations else None,
                 f"Report: {self.report_url}",
@@ -80,6 +80,9 @@ class Notice:
             "share_url": self.share_url,
         }
         return json.dumps(content)
+
+    def _summary(self, result: Result) -> str:
+        return wording.summary(result, wording.first_end(self.line.stations))
 
     def _leg(self) -> Line:
         return self.line.via(self.result.branch)

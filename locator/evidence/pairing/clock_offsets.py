@@ -9,6 +9,8 @@ from functools import partial
 WIDEST_OFFSET_S = 27 * 3600.0
 # A polling program fetches a line's recorders within this time of each other.
 UNDATED_WITHIN_S = 900.0
+# Two lone files of one poll are seldom two faults that each missed an end. Still the waveforms must bear it out.
+UNDATED_ODDS = 6.0
 # Two ends see a fault begin within this of each other: the waves' travel, the sampling, an arc that strikes in steps.
 ONSET_S = 0.01
 # A free-running crystal gains or loses up to this share.
@@ -56,9 +58,9 @@ def time_odds(gap_s: float, at_s: float, known: Offset | None, *, loose: bool) -
     return min(one / max(two, 1e-15), MOST_ODDS if is_seen else MOST_ODDS_UNSEEN)
 
 
-def undated_odds(arrival_gap_s: float) -> float:
-    """Where a clock was never set, only the files' arrival proposes a pair."""
-    return 1.0 if abs(arrival_gap_s) <= UNDATED_WITHIN_S else 0.0
+def undated_odds(arrival_gap_s: float, rivals: int) -> float:
+    """Where a clock was never set, only the files' arrival proposes a pair. The records of a batch share those odds."""
+    return UNDATED_ODDS / rivals if abs(arrival_gap_s) <= UNDATED_WITHIN_S else 0.0
 
 
 def _across_zones(gap_s: float, within_zone: Callable[[float, float], float]) -> float:

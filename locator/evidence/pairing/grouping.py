@@ -5,7 +5,14 @@ from dataclasses import dataclass
 from itertools import combinations
 
 from locator.documents.line import Line
-from locator.evidence.pairing.clock_offsets import ONSET_S, SHORTEST_GAP_S, Offset, time_odds, undated_odds
+from locator.evidence.pairing.clock_offsets import (
+    ONSET_S,
+    SHORTEST_GAP_S,
+    UNDATED_WITHIN_S,
+    Offset,
+    time_odds,
+    undated_odds,
+)
 from locator.evidence.pairing.imprint import Imprint
 from locator.evidence.pairing.likeness import LEAST_ODDS, feeds_more, waveform_odds
 
@@ -102,6 +109,7 @@ class _Groups:
         self._line, self._ordered = line, ordered
         self._waveform_odds: dict[tuple[Candidate, Candidate], float] = {}
         self._offsets: dict[tuple[str, str], list[Offset]] = {}
+        self._batch = {each: sum(_came_together(each, other) for other in ordered) for each in ordered}
         pinned: dict[object, list[Candidate]] = {}
         self._of = {each: [] if each.pinned_to is None else pinned.setdefault(each.pinned_to, []) for each in ordered}
         for each in ordered:
@@ -122,7 +130,7 @@ class _Groups:
 
     def time_odds(self, one: Candidate, other: Candidate) -> float:
         if one.imprint.onset_ns is None or other.imprint.onset_ns is None:
-            return undated_odds(other.arrived_s - one.arrived_s)
+            return undated_odds(other.arrived_s - one.arrived_s, max(self._batch[one], self._batch[other]))
         known = self._known(one.recorder, other.recorder, one.time_s)
         loose = one.imprint.loose_clock or other.imprint.loose_clock
         return time_odds(other.time_s - one.time_s, one.time_s, known, loose=loose)
@@ -149,6 +157,10 @@ class _Groups:
 
     def _known(self, first: str, second: str, at_s: float) -> Offset | None:
         return min(self._offsets.get((first, second), ()), key=lambda each: abs(each.at_s - at_s), default=None)
+
+
+def _came_together(one: Candidate, other: Candidate) -> bool:
+    return one.recorder == other.recorder and abs(one.arrived_s - other.arrived_s) <= UNDATED_WITHIN_S
 
 
 def _exclude_each_other(one: Candidate, other: Candidate) -> bool:

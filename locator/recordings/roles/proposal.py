@@ -38,6 +38,7 @@ class Proposal:
     circuits: tuple[Circuit, ...]  # all that a user may choose from
     chosen: tuple[Circuit, ...]  # at most one of each kind
     doubts: Mapping[Kind, str]  # for each kind whose circuit is a guess, a sentence that says so
+    rivals: Mapping[Kind, int]  # how many circuits of each kind could be the line's
 
     @property
     def channels(self) -> "dict[Role, tuple[str, ...]]":
@@ -51,12 +52,14 @@ def propose(recording: Recording, system: "System | None" = None) -> Proposal:
     by_name = {channel.name: channel for channel in recording.channels}
     chosen: list[Circuit] = []
     doubts: dict[Kind, str] = {}
+    counts: dict[Kind, int] = {}
     for kind, words in KIND_WORDS.items():
         rivals = _rivals([circuit for circuit in circuits if circuit.kind == kind], recording, by_name)
         if not rivals or (kind == "W" and chosen and not rivals[0].name.upper().startswith("TW")):
             continue
         best, reason = _best(rivals, chosen, by_name)
         chosen.append(best)
+        counts[kind] = len(rivals)
         if len(rivals) > 1:
             doubts[kind] = (
                 f"It holds {len(rivals)} sets of {words} that could be the line's, and “{best.name}” was taken, "
@@ -64,7 +67,7 @@ def propose(recording: Recording, system: "System | None" = None) -> Proposal:
             )
         elif _is_foreign(best):
             doubts[kind] = f"Its only {words}, “{best.name}”, are named as if they were not this end's. Confirm them."
-    return Proposal(circuits, tuple(chosen), doubts)
+    return Proposal(circuits, tuple(chosen), doubts, counts)
 
 
 def _rivals(circuits: list[Circuit], recording: Recording, by_name: Mapping[str, Channel]) -> list[Circuit]:

@@ -24,7 +24,7 @@ def anonymous(files, header=b"R17,Bay 4"):
     }
 
 
-def three_bays(at):
+def three_bays(at, others="Bay"):
     """North's record, with two more sets of currents that are a half and a third of its own."""
     files = anonymous(recorded(NEAR, "North", at, name=f"dfr{at:%M}"))
     config, data = files.values()
@@ -32,7 +32,7 @@ def three_bays(at):
     currents = [row.split(",") for row in rows[2:8] if row.split(",")[1].startswith("I")]
     places = [int(cells[0]) - 1 for cells in currents]
     more = [
-        ",".join([str(1 + 3 * bay + phase), f"{cells[1]} Bay{bay}", *cells[2:]])
+        ",".join([str(1 + 3 * bay + phase), f"{cells[1]} {others}{bay}", *cells[2:]])
         for bay in (2, 3)
         for phase, cells in enumerate(currents)
     ]
@@ -131,6 +131,23 @@ def test_one_recorders_file_serves_each_line_with_that_lines_currents(inbox, lin
     inbox.settle()
     used = [(e.line, r["station"], *r["channels"]["IA"]) for e in Event.objects.all() for r in e.evidence["recordings"]]
     assert sorted(used, key=str) == [(line, "North", "IA")] * 3 + [(other, "South", "IA Bay2")] * 3
+
+
+def test_reactors_currents_in_a_bays_record_need_no_person(inbox):
+    inbox.put("Harbour 220 kV/North", three_bays(later(0), others="REACTOR "))
+    inbox.settle()
+    assert (waiting(), stations_by_event()) == ({}, [["North"]])
+
+
+def test_a_waiting_record_is_listed_once_when_its_header_comes_late_and_keeps_its_folders_station(
+    inbox, line, engineer_client
+):
+    for files in (three_bays(later(0)), {"dfr00.hdr": b"Trip"}):
+        inbox.put("Harbour 220 kV/north", files)
+        inbox.settle()
+    arrival = Arrival.objects.get()
+    assert len(arrival.hashes()) == 3
+    assert '<option value="North" selected>' in engineer_client.get(f"/desk/arrivals/{arrival.pk}/").text
 
 
 def test_an_archive_of_both_ends_in_the_lines_folder_is_one_event(inbox):

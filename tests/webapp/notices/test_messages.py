@@ -147,6 +147,15 @@ def test_old_faults_in_bulk_send_nothing_while_a_fresh_one_among_them_does(line,
     assert len(mail.mails) == Message.objects.count() == expected
 
 
+def test_a_fault_with_no_date_is_told_unless_its_own_lines_archive_is_being_loaded(line, mail):
+    for km in range(8):
+        answer(line, located(1.0 + km), is_old=True)
+    answer(line, located(50.0), is_old=None)
+    answer(new_line(name="Other"), located(60.0), is_old=None)
+    tell(31)
+    assert [each["Subject"] for each in mail.mails] == ["Other: Phase A to earth, 60.0 km from North (+/-0.3 km)"]
+
+
 def test_names_stay_text_in_headers_and_bodies(db, mail):
     name = "=?utf-8?q?x=0ABcc:_a@example.org?=\r\nBcc: b@example.org\u2028<b>Ünï</b>"
     answer(new_line(name=name), located(22.0))

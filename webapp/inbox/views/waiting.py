@@ -29,7 +29,7 @@ def place(request: SignedInRequest, pk: int) -> HttpResponse:
     form = None
     if choice.is_valid():
         data = request.POST if request.method == "POST" else None
-        form = PlaceForm(choice.cleaned_data["line"], placing.survey_of(arrival), data)
+        form = PlaceForm(choice.cleaned_data["line"], placing.survey_of(arrival), arrival.station_folder, data)
     if form and form.is_valid():
         try:
             placing.place_by_hand(arrival, form.destinations())

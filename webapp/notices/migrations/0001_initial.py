@@ -36,7 +36,12 @@ class Migration(migrations.Migration):
                 ("told", models.JSONField(blank=True, help_text="The answer that the last message gave.", null=True)),
                 ("due", models.BooleanField(db_index=True, default=True)),
                 ("not_before", models.DateTimeField(default=django.utils.timezone.now)),
-                ("is_old", models.BooleanField(default=False, help_text="It happened days before its files came.")),
+                (
+                    "is_old",
+                    models.BooleanField(
+                        help_text="It happened days before its files came. Unknown with no date.", null=True
+                    ),
+                ),
                 ("created_at", models.DateTimeField(db_index=True, default=django.utils.timezone.now)),
             ],
         ),

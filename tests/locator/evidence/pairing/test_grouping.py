@@ -102,6 +102,18 @@ def test_a_clock_that_was_never_set_pairs_by_the_files_arrival():
     assert grouped(record(NEAR, "North"), Candidate(next(KEYS), "South", "South", unset, 9000.0)) == [[0], [1]]
 
 
+@pytest.mark.parametrize("recorder", [RELAY, WAVES])
+def test_files_of_one_poll_with_no_date_pair_only_if_the_waveforms_agree(recorder):
+    def undated(cause):
+        return Candidate(next(KEYS), "South", "South", imprint(cause, "South", datetime(2000, 1, 1), recorder), 40.0)
+
+    north = record(NEAR, "North", 0, recorder)
+    assert grouped(north, undated(NEAR)) == [[0, 1]]
+    assert grouped(north, undated(FAR)) == grouped(north, undated(OTHER_PHASES)) == [[0], [1]]
+    # In a copied archive, one of many may agree by chance.
+    assert [0] in grouped(north, undated(NEAR), *(undated(OTHER_PHASES) for _ in range(60)))
+
+
 def test_what_a_person_has_split_stays_split():
     assert grouped(record(NEAR, "North", pinned_to=1), record(NEAR, "South", pinned_to=2)) == [[0], [1]]
 
