@@ -33,6 +33,10 @@ Percent = Annotated[float, Field(ge=0, le=100)]
 SectionKind = Literal["overhead", "cable"]
 System = Literal["ac3", "dc", "ac1"]
 
+# Line modes run at 0.98 to 0.998 c along the conductor, and sag makes that a little longer than the route.
+# A cable's coaxial wave runs at about 150 km/ms in paper and up to 195 km/ms in polyethylene.
+USUAL_VELOCITY_KM_PER_MS: dict[SectionKind, float] = {"overhead": 295.0, "cable": 172.0}
+
 
 class Section(Document):
     """A stretch of uniform line. Digit 1 marks positive-sequence data and 0 zero-sequence data."""

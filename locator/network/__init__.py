@@ -3,10 +3,11 @@
 The names below are this room's door for the web code.
 """
 
+from locator.documents.line import USUAL_VELOCITY_KM_PER_MS
 from locator.network.lattice import Ray, rays
 from locator.network.place import SIGMAS_95
 from locator.network.reach import Reach, reach_from
-from locator.network.route import STATED_VELOCITY_PERCENT, USUAL_VELOCITY_KM_PER_MS, USUAL_VELOCITY_PERCENT, Route
+from locator.network.route import STATED_VELOCITY_PERCENT, USUAL_VELOCITY_PERCENT, Route
 
 __all__ = [
     "SIGMAS_95",

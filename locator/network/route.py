@@ -6,12 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from locator.arrays import Floats
-from locator.documents.line import END_SLACK_KM, Line, Section, SectionKind
+from locator.documents.line import END_SLACK_KM, USUAL_VELOCITY_KM_PER_MS, Line, Section, SectionKind
 from locator.network.place import SIGMAS_95, Place
 
-# Line modes run at 0.98 to 0.998 c along the conductor, and sag makes that a little longer than the route.
-# A cable's coaxial wave runs at about 150 km/ms in paper and up to 195 km/ms in polyethylene.
-USUAL_VELOCITY_KM_PER_MS: dict[SectionKind, float] = {"overhead": 295.0, "cable": 172.0}
 USUAL_VELOCITY_PERCENT: dict[SectionKind, float] = {"overhead": 1.0, "cable": 13.0}
 STATED_VELOCITY_PERCENT = 0.3
 USUAL_SURGE_OHM: dict[SectionKind, float] = {"overhead": 330.0, "cable": 35.0}

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from locator.recordings.date_order import order_warnings
 from locator.recordings.formats import read
 from locator.recordings.formats.dates import iso_time
 from locator.recordings.formats.disk import load_files
@@ -26,6 +27,7 @@ def summarise(recording: Recording) -> dict[str, Any]:
     start_ns = recording.clock.start_ns
     channels = [_channel(channel, proposal) for channel in recording.channels]
     warnings = [*recording.warnings, *recording.sampling.warnings, *proposal.doubts.values()]
+    warnings += order_warnings(recording.clock)
     if recording.rate_hz is None:
         warnings.append("It does not state its sample rate. Give the rate with the event.")
     if holed := [channel["name"] for channel in channels if channel["missing"]]:

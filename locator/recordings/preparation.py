@@ -11,7 +11,9 @@ from locator.documents.errors import InputError
 from locator.documents.event import Event, RecordingEntry, Role
 from locator.documents.line import Line
 from locator.recordings import formats
+from locator.recordings.date_order import on_one_day
 from locator.recordings.derivation import completed
+from locator.recordings.formats.axes import in_time
 from locator.recordings.formats.dates import NS_PER_S
 from locator.recordings.formats.names import base_name
 from locator.recordings.formats.supplement import supplemented
@@ -31,13 +33,10 @@ USELESS_CLOCK_US = 1000.0
 
 def prepare(event: Event, files: Mapping[str, bytes]) -> tuple[Record, ...]:
     """A record for each of the event's recordings, but for those of stations that are left out."""
-    records, wiring_us = [], []
-    for index, entry in enumerate(event.recordings):
-        if entry.station not in event.settings.left_out:
-            recording = formats.read(files, entry.file, entry.member)
-            records.append(prepare_one(index, entry, event.line, recording))
-            wiring_us.append(recording.delay_us)
-    return with_shared_zones(_with_wiring_delays(records, wiring_us))
+    entries = {at: each for at, each in enumerate(event.recordings) if each.station not in event.settings.left_out}
+    recordings = on_one_day([formats.read(files, entry.file, entry.member) for entry in entries.values()])
+    records = [prepare_one(at, entries[at], event.line, each) for at, each in zip(entries, recordings, strict=True)]
+    return with_shared_zones(_with_wiring_delays(records, [each.delay_us for each in recordings]))
 
 
 def _with_wiring_delays(records: list[Record], wiring_us: list[float | None]) -> tuple[Record, ...]:
@@ -52,7 +51,8 @@ def _with_wiring_delays(records: list[Record], wiring_us: list[float | None]) ->
 def prepare_one(index: int, entry: RecordingEntry, line: Line, recording: Recording) -> Record:
     """The record of a recording that has been read. Errors and warnings name the file or its station."""
     try:
-        record = _record(index, entry, line, supplemented(recording, entry.rate_hz, entry.start, entry.units))
+        recording = supplemented(recording, entry.rate_hz, entry.start, entry.units)
+        record = _record(index, entry, line, in_time(recording, line, line.station(entry.station)))
     except InputError as error:
         raise InputError(f"{entry.file}: {error}") from error
     name = base_name(entry.member or entry.file)

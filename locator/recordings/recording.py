@@ -1,7 +1,7 @@
 """A recording as its file states it, whatever the format."""
 
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +10,7 @@ from locator.arrays import Floats
 from locator.recordings.header import Header
 
 Numbers = NDArray[Any]
+Axis = Literal["time", "cycles", "distance"]
 
 # Far above any real value. Instruments write 9.9e37 or the largest float for a sample that is lost or over range.
 LARGEST_VALUE = 1e30
@@ -32,6 +33,7 @@ class Channel:
     circuit: str = ""
     skew_us: float = 0.0  # how long after a sample's time this channel was read
     transformer_ratio: float | None = None  # of its CT or VT, whichever side the values are of; None where not stated
+    rating: tuple[float, float] | None = None  # that transformer's primary and secondary figures, as written
 
     def values(self, part: slice = slice(None)) -> Floats:
         """The samples as the file scales them, with NaN for lost ones."""
@@ -67,6 +69,7 @@ class Sampling:
     rate_hz: float | None  # the first rate; None where the file does not say
     times_s: Floats | None = None  # of every sample from the first, rising; None where they are evenly spaced
     warnings: tuple[str, ...] = ()
+    axis: Axis = "time"  # cycles and distances stand at a usual frequency or velocity until the line is known
 
 
 @dataclass(frozen=True)
@@ -76,6 +79,8 @@ class Clock:
     start_ns: int | None = None  # since 1970, in the file's own time zone
     utc_offset_s: int | None = None  # how far that zone is ahead of UTC
     error_us: float = 0.0  # the most that the file admits to; infinite where the clock ran free
+    swapped_start_ns: int | None = None  # with day and month the other way round, where that is a date too
+    order_in_doubt: bool = False  # nothing firm says whether the day or the month comes first
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,7 +11,7 @@ from locator.recordings.formats.encoding import decode
 from locator.recordings.formats.names import is_clutter, suffix
 
 ARCHIVE_SUFFIXES = ("zip", "zic")
-OFFICE_SUFFIXES = ("xlsx", "xlsm", "docx", "pptx", "ods", "odt", "kmz")
+OFFICE_SUFFIXES = ("xlsx", "xlsm", "xlsb", "xls", "docx", "pptx", "ods", "odt", "kmz")
 ENCRYPTED_FLAG, UTF8_FLAG = 0x1, 0x800
 # Below this size a member is harmless however well it packs.
 HARMLESS_BYTES = 32 * 2**20

@@ -1,6 +1,7 @@
 """Dates and times as integer nanoseconds since 1970."""
 
 import re
+from dataclasses import replace
 from datetime import datetime, timedelta
 
 from locator.recordings.recording import Clock
@@ -36,6 +37,12 @@ def parse_clock(text: str, *, month_first: bool = False) -> Clock:
     fraction_ns = int(re.sub(r"\D", "", match[7] or "")[:9].ljust(9, "0"))
     seconds = (midnight - EPOCH).days * 86_400 + hour * 3600 + minute * 60 + second
     return Clock(seconds * NS_PER_S + fraction_ns, parse_zone(match[9] or ""))
+
+
+def parse_either_order(text: str, *, month_first: bool, in_doubt: bool) -> Clock:
+    """As `parse_clock`, and keeps the other order's reading for another recording to bear out."""
+    clock, other = parse_clock(text, month_first=month_first), parse_clock(text, month_first=not month_first)
+    return clock if clock == other else replace(clock, swapped_start_ns=other.start_ns, order_in_doubt=in_doubt)
 
 
 def _date(first: str, second: str, third: str, month_first: bool) -> datetime | None:

@@ -5,6 +5,8 @@ import unicodedata
 from collections.abc import Iterable
 
 CLUTTER = ("thumbs.db", "desktop.ini", ".ds_store")
+# Text editors and mail filters add .txt to a name that has an extension already.
+SAVED_AS_TEXT = re.compile(r"(\.(?:cfg|dat|hdr|cff|inf|cev|eve|d\d\d))\.txt$", re.IGNORECASE)
 
 
 def base_name(name: str) -> str:
@@ -12,14 +14,18 @@ def base_name(name: str) -> str:
 
 
 def suffix(name: str) -> str:
-    """The last extension in lower case, without its dot."""
-    _, dot, extension = base_name(name).rpartition(".")
+    """The last extension in lower case, without its dot. That of "a.cfg.txt" is cfg."""
+    _, dot, extension = base_name(_as_written(name)).rpartition(".")
     return extension.strip().lower() if dot else ""
 
 
 def stem(name: str) -> str:
     """The name with its folders and without its last extension."""
-    return name.rpartition(".")[0] if suffix(name) else name
+    return _as_written(name).rpartition(".")[0] if suffix(name) else name
+
+
+def _as_written(name: str) -> str:
+    return SAVED_AS_TEXT.sub(r"\1", name)
 
 
 def folded(name: str) -> str:

@@ -10,6 +10,7 @@ from locator.recordings.recording import Numbers, Sampling
 
 Segment = tuple[float, int]  # a rate in Hz, and the count of samples up to its last
 
+NEWEST_FIRST = "Its rows run from the newest to the oldest, and were read in order of time."
 RATES_HZ = (1e-6, 1e13)
 FIRST_RATE_STEPS = 32
 # Counters of 16 to 32 bits wrap, and so do stamps that count within a second or a minute.

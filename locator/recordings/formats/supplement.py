@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from locator.documents.errors import InputError
 from locator.recordings.formats.dates import parse_clock
 from locator.recordings.formats.text import number_or_none
-from locator.recordings.formats.units import electrical_unit, is_other_unit
+from locator.recordings.formats.units import electrical_unit, is_other_unit, per_unit_base
 from locator.recordings.recording import Channel, Recording, Sampling
 
 
@@ -24,7 +24,7 @@ def lacks(recording: Recording, used: Iterable[str] | None = None) -> Lacks:
     units = tuple(
         channel.name
         for channel in recording.channels
-        if not electrical_unit(channel.unit) and not is_other_unit(channel.unit)
+        if not electrical_unit(channel.unit) and not is_other_unit(channel.unit) and not per_unit_base(channel)
         if wanted is None or channel.name in wanted
     )
     return Lacks(recording.rate_hz is None, recording.clock.start_ns is None, units)

@@ -18,16 +18,23 @@ SAME_FREQUENCY = 1.5
 
 def unit_factor(channels: Sequence[Channel], rate_hz: float, frequency_hz: float) -> float:
     """The power of 1,000 by which the times must grow for the waveforms to show this frequency, or else 1."""
-    tones = [tone for channel in channels[:JUDGED_CHANNELS] if (tone := _cycles_per_sample(channel))]
-    if not tones or not frequency_hz:
+    shown_hz = shown_rate_hz(channels, frequency_hz)
+    if shown_hz is None:
         return 1.0
-    ratio = float(np.median(tones)) * rate_hz / frequency_hz
+    ratio = rate_hz / shown_hz
     factor = 1000.0 ** round(math.log(ratio, 1000))
     return factor if 1 / SAME_FREQUENCY < ratio / factor < SAME_FREQUENCY else 1.0
 
 
-def _cycles_per_sample(channel: Channel) -> float | None:
-    values = np.nan_to_num(channel.values(slice(JUDGED_SAMPLES)))
+def shown_rate_hz(channels: Sequence[Channel], frequency_hz: float, samples: int | None = None) -> float | None:
+    """About the rate at which the waveforms, or their first samples, would have this frequency."""
+    part = slice(min(samples or JUDGED_SAMPLES, JUDGED_SAMPLES))
+    tones = [tone for channel in channels[:JUDGED_CHANNELS] if (tone := _cycles_per_sample(channel, part))]
+    return frequency_hz / float(np.median(tones)) if tones and frequency_hz else None
+
+
+def _cycles_per_sample(channel: Channel, part: slice) -> float | None:
+    values = np.nan_to_num(channel.values(part))
     power = np.abs(np.fft.rfft(values - values.mean())) ** 2
     cycles = int(np.argmax(power))
     if cycles < 2 or power[cycles - 1 : cycles + 2].sum() <= TONE_SHARE * power.sum():

@@ -30,6 +30,22 @@ SECONDS = {
     1e-9: ("ns", "nsec", "nanosecond", "nanoseconds", "нс"),
     1e-12: ("ps",),
 }
+CYCLES = re.compile(
+    r"cyc(les?)?\.?|cy|periods?|per\.|ciclos?|cicli|perioden?|zyklen|périodes?|период\w*|周波", re.IGNORECASE
+)
+METRES = {
+    1.0: ("m", "meter", "meters", "metre", "metres", "м", "米"),
+    1e3: ("km", "км"),
+    0.3048: ("ft", "feet", "foot"),
+    0.9144: ("yd", "yards"),
+    1609.344: ("mi", "mile", "miles"),
+}
+# Multiples of the transformer's rating: "pu", "I/In", "xIn", "U/Un", "%In".
+PER_UNIT = re.compile(
+    r"p\.? ?u\.?|per[ -]?unit|о\.? ?е\.?|"
+    r"(?:[IUV] ?/ ?|[x×*] ?|(?P<percent>%) ?)?(?P<of>[IUV])_?(?:n|r|nom|b|base|ном|н)",
+    re.IGNORECASE,
+)
 WIDE_BRACKETS = str.maketrans("（）［］【】", "()[][]")
 NOT_A_WAVEFORM = re.compile(
     r"[kmкм]?(w|va|var|vars|wh|varh|вт|вар|ва|ohms?|ом|ω|hz|гц)(/s)?|deg.*|°.?|º.?|rad|град.*|%|rpm|m?s|km|bar|pct",
@@ -58,8 +74,31 @@ def electrical_unit(text: str) -> Unit | None:
 
 def to_primary(channel: Channel) -> float:
     """From the channel's values to primary volts or amperes. An unknown unit or ratio counts as 1."""
+    if base := per_unit_base(channel):
+        return base
     unit = electrical_unit(channel.unit)
     return (unit.factor if unit else 1.0) * (channel.ratio or 1.0)
+
+
+def is_per_unit(text: str) -> bool:
+    return PER_UNIT.fullmatch(_plain(text)) is not None
+
+
+def per_unit_base(channel: Channel) -> float | None:
+    """The primary volts or amperes for each 1 of a channel in per unit, where its transformer's rating gives them."""
+    match = PER_UNIT.fullmatch(_plain(channel.unit))
+    if not match or not channel.rating or max(channel.rating) == 1:
+        return None
+    return channel.rating[0] * (0.01 if match["percent"] else 1.0)
+
+
+def is_in_cycles(text: str) -> bool:
+    return CYCLES.fullmatch(_plain(text)) is not None
+
+
+def metres_per(text: str) -> float | None:
+    name = _plain(text).lower()
+    return next((factor for factor, names in METRES.items() if name in names), None)
 
 
 def primary_per_secondary_unit(text: str) -> float:
@@ -94,14 +133,18 @@ def split_unit(label: str) -> tuple[str, str]:
         name, separator, unit = suffixed.groups()
         # A bare A, or the Cyrillic В, after a space or an underscore is a phase, unless the name has one already.
         is_phase = unit in "aAаАвВ" and separator in "_ " and not re.search(r"(?i)[iu]_?(l?[123]|[abc])$", name)
-        if (electrical_unit(unit) and not is_phase) or (seconds_per(unit) and unit not in "SсС"):
+        if (electrical_unit(unit) and not is_phase) or (seconds_per(unit) and unit not in "SсС") or _is_scale(unit):
             return name.strip(), unit
     return label, ""
 
 
+def _is_scale(text: str) -> bool:
+    return is_in_cycles(text) or text in ("pu", "p.u.", "m", "km", "ft")
+
+
 def _is_unit(text: str) -> bool:
-    known = electrical_unit(text) or seconds_per(text) or is_other_unit(text)
-    return bool(known) or text.lower() in ("pu", "p.u.", "")
+    known = electrical_unit(text) or seconds_per(text) or is_other_unit(text) or metres_per(text)
+    return bool(known) or is_per_unit(text) or is_in_cycles(text) or not text
 
 
 def _plain(text: str) -> str:

@@ -2,36 +2,23 @@
 
 import math
 import re
-from dataclasses import dataclass, replace
-from itertools import accumulate, takewhile
+from dataclasses import dataclass
+from itertools import accumulate, islice, takewhile
 
 from locator.documents.errors import InputError
 from locator.recordings.formats import limits
-from locator.recordings.formats.dates import parse_clock, parse_zone
+from locator.recordings.formats.comtrade.ending import DATED_LINE, clock_of, data_type_of, parse_ending, uncommented
 from locator.recordings.formats.sampling import RATES_HZ, Segment
-from locator.recordings.formats.text import lines_of, number_or_none
+from locator.recordings.formats.text import number_or_none
 from locator.recordings.formats.units import primary_per_secondary_unit
 from locator.recordings.recording import Clock
 
-DATA_TYPES = {
-    "ASCII": "ASCII",
-    "BINARY": "BINARY",
-    "BINARY16": "BINARY",
-    "BIN": "BINARY",
-    "BINARY32": "BINARY32",
-    "FLOAT32": "FLOAT32",
-    "FLOAT": "FLOAT32",
-}
 # No line is rated higher, and no VT's secondary lower.
 HIGHEST_KV, LOWEST_SECONDARY_V = 1200, 50
 # Fields from the multiplier on: a, b, skew, min and max, then since 1999 primary, secondary and P or S.
 FIELDS_BEFORE_GAIN, FIELDS_1999 = 5, 13
-CLOCK_FAILED = 0xF
 # Railways run at 16.7 Hz, and aircraft at 400.
 POWER_FREQUENCIES_HZ = (10, 1000)
-# A trigger further than this from the start is a blank date, such as 1 January 1970.
-FARTHEST_TRIGGER_S = 86_400
-DATED_LINE = re.compile(r"[:/]|\d[.-]\d+[.-]\d")
 EXPORT_AGAIN = "Export the record again."
 
 
@@ -48,6 +35,7 @@ class AnalogLine:
     most_count: float | None
     ratio: float | None
     transformer_ratio: float | None
+    rating: tuple[float, float] | None
 
 
 @dataclass(frozen=True)
@@ -68,25 +56,31 @@ class Config:
     warnings: tuple[str, ...]
 
 
+def is_config(text: str) -> bool:
+    """Whether the text begins as a .cfg does, whatever its file is named."""
+    lines = [line for line in _lines(text) if line]
+    return len(lines) > 1 and "A" in lines[1].upper() and _channel_counts(lines[1]) is not None
+
+
 def parse_config(text: str) -> Config:
-    lines = _lines(text)
+    spaced = _lines(text)
+    places = [at for at, line in enumerate(spaced) if line]
+    lines = [spaced[at] for at in places]
     counts = _channel_counts(lines[1]) if len(lines) > 1 else None
     if counts is None:
         raise InputError("It is not a COMTRADE .cfg: its second line does not count the channels. Check the file.")
     station, device, revision = _identity(lines[0])
-    analog_lines, status_lines, tail = _split(lines[2:], *counts)
+    analog_lines, status_lines = _split(lines[2:], *counts)
     analogs = tuple(_analog(line, number) for number, line in enumerate(analog_lines, 1))
-    dated = next((at for at, line in enumerate(tail) if DATED_LINE.search(line)), None)
-    typed = next((at for at, line in enumerate(tail) if _data_type(line)), None)
-    if dated is None and typed is None:
+    tail = [uncommented(line) for line in spaced[places[2 + sum(counts)] :]]
+    end = next((at for at, line in enumerate(tail) if DATED_LINE.search(line) or data_type_of(line)), None)
+    if end is None:
         raise InputError(f"The .cfg is cut short: it ends before its dates and data type. {EXPORT_AGAIN}")
-    rate_lines = tail[: dated if dated is not None else typed]
-    dates = tail[dated:typed][:2] if dated is not None else []
-    ending = tail[typed + 1 :] if typed is not None else []
-    clock, trigger_s, warnings = _clock(dates, _is_month_first(revision, analog_lines[0], dates), ending[1:])
+    rate_lines, ending = [line for line in tail[:end] if line], parse_ending(tail[end:], revision)
+    clock, trigger_s, warnings = clock_of(ending, revision, analog_lines[0].count(",") >= FIELDS_1999 - 1)
     segments, declared_samples = _segments(rate_lines[1:])
     frequency_hz = (_number(rate_lines[0].split(",")[0]) if rate_lines else None) or 0.0
-    multiplier = _number(ending[0]) if ending else None
+    multiplier = ending.multiplier
     return Config(
         station=station,
         device=device,
@@ -98,23 +92,27 @@ def parse_config(text: str) -> Config:
         declared_samples=declared_samples,
         clock=clock,
         trigger_s=trigger_s,
-        data_type=_data_type(tail[typed]) if typed is not None else None,
+        data_type=ending.data_type,
         multiplier=multiplier if multiplier and 1e-12 < multiplier < 1e12 else 1.0,
-        in_nanoseconds=bool(dates and re.search(r"\.\d{7}", dates[0])),
+        in_nanoseconds=bool(ending.dates and re.search(r"\.\d{7}", ending.dates[0])),
         warnings=warnings + _gain_warnings(analogs),
     )
 
 
 def _lines(text: str) -> list[str]:
-    lines = lines_of(text)
+    """Stripped, with the blank ones in their places and without those that are all comment."""
+    lines = [line.strip() for line in re.split(r"\r*\n|\r", text)]
+    if not any(lines[1::2]):  # a transfer has doubled the line ends
+        lines = lines[::2]
+    lines = lines[:1] + [line for line in lines[1:] if not line.startswith(("#", "//", "; "))]
+    first, second = [*islice(filter(None, lines), 2), "", ""][:2]
     # A spreadsheet may have saved the file with its own quotes, or with semicolons and decimal commas.
-    if len(lines) > 1 and not _channel_counts(lines[1]):
-        marks = str.maketrans(";,", ",.", '"') if ";" in lines[1] else str.maketrans("", "", '"')
+    if not _channel_counts(second):
+        marks = str.maketrans(";,", ",.", '"') if ";" in second else str.maketrans("", "", '"')
         lines = [line.translate(marks) for line in lines]
+        first, second = first.translate(marks), second.translate(marks)
     # A writer with nothing to say of the station leaves the first line blank.
-    if lines and _channel_counts(lines[0]) and not (len(lines) > 1 and _channel_counts(lines[1])):
-        lines.insert(0, ",")
-    return lines
+    return [",", *lines] if _channel_counts(first) and not _channel_counts(second) else lines
 
 
 def _fields(line: str) -> list[str]:
@@ -125,18 +123,14 @@ def _number(field: str) -> float | None:
     return number_or_none(field.strip(", "))
 
 
-def _data_type(line: str) -> str | None:
-    return DATA_TYPES.get(line.strip('", ').replace(" ", "").upper())
-
-
 def _identity(line: str) -> tuple[str, str, str]:
-    fields = _fields(line.rstrip(", "))
+    fields = _fields(re.sub(r"(?<=,\d{4}) *[;#/!].*", "", line[:1000]).rstrip(", "))
     revision = fields.pop() if len(fields) > 2 and re.fullmatch(r"\d{4}", fields[-1]) else "1991"
     return fields[0], ",".join(fields[1:]), revision
 
 
 def _channel_counts(line: str) -> tuple[int, int] | None:
-    fields = _fields(line.upper().replace(" ", "").rstrip(",")[:100])
+    fields = _fields(uncommented(line).upper().replace(" ", "").rstrip(",")[:100])
     match = re.fullmatch(r"\d+[AА]?,(\d{1,18})([ADАД]?)(?:,(\d{1,18})[ADАД]?)?", ",".join(fields), re.ASCII)
     if not match or not (match[2] or match[3]):
         return None
@@ -144,8 +138,8 @@ def _channel_counts(line: str) -> tuple[int, int] | None:
     return counts[::-1] if match[2] in ("D", "Д") else counts
 
 
-def _split(lines: list[str], analog_count: int, status_count: int) -> tuple[list[str], list[str], list[str]]:
-    """The analog lines, the status lines and the rest."""
+def _split(lines: list[str], analog_count: int, status_count: int) -> tuple[list[str], list[str]]:
+    """The analog lines and the status lines."""
     limits.check_count(analog_count, limits.MOST_ANALOG_CHANNELS, "analog channels")
     limits.check_count(status_count, limits.MOST_STATUS_CHANNELS, "status channels")
     if analog_count == 0:
@@ -154,9 +148,9 @@ def _split(lines: list[str], analog_count: int, status_count: int) -> tuple[list
     total = analog_count + status_count
     if len(lines) <= total or listed < total:
         raise InputError(f"The .cfg declares {total} channels but lists {min(listed, len(lines))}. {EXPORT_AGAIN}")
-    if "," in lines[total].rstrip(", ") and lines[total].rstrip(", ").count(",") > 1:
+    if uncommented(lines[total]).rstrip(", ").count(",") > 1:
         raise InputError(f"The .cfg declares {total} channels but lists more. {EXPORT_AGAIN}")
-    return lines[:analog_count], lines[analog_count:total], lines[total:]
+    return lines[:analog_count], lines[analog_count:total]
 
 
 def _analog(line: str, number: int) -> AnalogLine:
@@ -177,7 +171,10 @@ def _analog(line: str, number: int) -> AnalogLine:
     name = name.strip('"').strip() or f"Channel {number}"
     turns = ratio if side == "S" else _rated_ratio(primary, secondary, unit)
     scaling = (gain, offset or 0.0, skew_us or 0.0, least, most, ratio, None if turns == 1 else turns)
-    return AnalogLine(name, phase, circuit, unit, *scaling)
+    rating = None
+    if primary and secondary and 1e-9 < abs(primary) < 1e12 and 1e-9 < abs(secondary) < 1e12:
+        rating = abs(primary) * primary_per_secondary_unit(unit), abs(secondary)
+    return AnalogLine(name, phase, circuit, unit, *scaling, rating)
 
 
 def _rated_ratio(primary: float | None, secondary: float | None, unit: str) -> float | None:
@@ -231,36 +228,3 @@ def _segments(lines: list[str]) -> tuple[tuple[Segment, ...], int]:
     segments = segments or stated[:1]
     usable = all(RATES_HZ[0] < rate_hz < RATES_HZ[1] for rate_hz, _ in segments)
     return tuple(segments) if usable else (), declared
-
-
-def _is_month_first(revision: str, analog_line: str, dates: list[str]) -> bool:
-    """1991 wrote mm/dd/yy and later revisions dd/mm/yyyy. Some later writers only leave out the revision's year."""
-    date = "".join(dates[:1])
-    is_later = analog_line.count(",") >= FIELDS_1999 - 1 and re.match(r"\d+\D+\d+\D+\d{4}", date)
-    return revision == "1991" and not is_later and not re.match(r"\d+\.", date)
-
-
-def _clock(dates: list[str], month_first: bool, codes: list[str]) -> tuple[Clock, float | None, tuple[str, ...]]:
-    """The clock, the trigger's time from the first sample, and what is wrong with them."""
-    first, second = [*dates, "", ""][:2]
-    start, trigger = (parse_clock(text, month_first=month_first) for text in (first, second))
-    if start.start_ns is None:
-        return Clock(), None, (f"Its start time {first[:40]!r} is no date, so its clock cannot be used.",)
-    trigger_s = math.inf if trigger.start_ns is None else (trigger.start_ns - start.start_ns) / 1e9
-    zone = parse_zone(_fields(codes[0])[0]) if codes else None
-    error_us = _clock_error_us(_fields(codes[1])[0]) if len(codes) > 1 else 0.0
-    clock = replace(start, utc_offset_s=zone, error_us=error_us)
-    return clock, trigger_s if abs(trigger_s) < FARTHEST_TRIGGER_S else None, ()
-
-
-def _clock_error_us(code: str) -> float:
-    """The time quality code: 0 is locked, 1 to B unlocked within 1 ns to 10 s by decades, and F failed."""
-    if re.fullmatch(r"[01]{4}", code):
-        level = int(code, 2)
-    elif re.fullmatch(r"(0x|0)?[0-9a-f]", code, re.IGNORECASE):
-        level = int(code, 16)
-    else:
-        return 0.0
-    if level == CLOCK_FAILED:
-        return math.inf
-    return 10.0 ** (level - 4) if level else 0.0

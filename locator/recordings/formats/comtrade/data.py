@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
@@ -10,15 +11,18 @@ from locator.recordings.formats import limits
 from locator.recordings.formats.comtrade.config import AnalogLine, Config
 from locator.recordings.formats.encoding import decode
 from locator.recordings.formats.numbers import BLOCK_BYTES, PADDING, narrow, read_rows, usual_width
+from locator.recordings.formats.sampling import NEWEST_FIRST
 from locator.recordings.recording import Channel, Numbers, StatusChannel
 
-SAMPLE_TYPES = {"BINARY": "<i2", "BINARY32": "<i4", "FLOAT32": "<f4"}
+SAMPLE_TYPES = {"BINARY": "i2", "BINARY32": "i4", "FLOAT32": "f4"}
 MISSING_MARKERS = {"ASCII": (99_999, 999_999), "BINARY": (-(2**15),), "BINARY32": (-(2**31),), "FLOAT32": ()}
 STATUS_BITS = 16
 SNIFFED_ROWS = 64
 CACHED_BYTES = 2**17
 # A record thinned out by keeping one sample in so many keeps its old numbers.
 MOST_NUMBER_STEP = 1000
+# Samples with their bytes swapped leap by a third of the range at each step, which no waveform does.
+SCRAMBLED_STEP = 2**13
 MISMATCH = "Check that the .cfg and the .dat are of the same record."
 
 
@@ -41,9 +45,14 @@ class _Columns:
 
 
 def read_samples(data: bytes, config: Config) -> Samples:
-    data_type = "ASCII" if _is_text(data) else _binary_type(data, config)
-    columns = _ascii_columns(data, config) if data_type == "ASCII" else _binary_columns(data, config, data_type)
+    data_type, layout = ("ASCII", None) if is_text(data) else _binary_layout(data, config)
+    columns = _ascii_columns(data, config) if layout is None else _binary_columns(data, layout)
     count, warnings = _sample_count(columns.numbers, config.declared_samples)
+    if layout is not None and layout["analog"].base.str[0] == ">":
+        warnings += ("Its samples have the high byte first (big-endian), against the standard, and were read so.",)
+    if count > 2 and columns.numbers[0] > columns.numbers[-1] and _counts_up(columns.numbers[:SNIFFED_ROWS][::-1]):
+        columns = _Columns(columns.numbers[::-1], columns.stamps[::-1], columns.analog[::-1], columns.status[::-1])
+        warnings += (NEWEST_FIRST,)
     if config.data_type not in (data_type, None):
         warnings += (f"The .cfg says {config.data_type}, but the .dat is {data_type} and was read as that.",)
     channels = tuple(_channel(line, columns.analog[:count, at], data_type) for at, line in enumerate(config.analogs))
@@ -55,7 +64,7 @@ def read_samples(data: bytes, config: Config) -> Samples:
     return Samples(data_type, columns.numbers[:count], columns.stamps[:count], channels, statuses, warnings)
 
 
-def _is_text(data: bytes) -> bool:
+def is_text(data: bytes) -> bool:
     # A spreadsheet or script may have put a row of names above the samples.
     if heading := re.match(rb"[ -~]{0,20}[A-Za-z][ -~]{3,20000}\r?\n(?=[ \d])", data):
         data = data[heading.end() : heading.end() + 1024]
@@ -108,26 +117,38 @@ def _is_wrapped(head: bytes, width: int) -> bool:
     return len(numbers) > 2 and _counts_up(np.array(numbers))
 
 
-def _layout(config: Config, data_type: str) -> np.dtype[np.void]:
+def _layout(config: Config, data_type: str, order: str = "<", sample_order: str = "") -> np.dtype[np.void]:
     words = -(-len(config.status_names) // STATUS_BITS)
-    analog = (SAMPLE_TYPES[data_type], (len(config.analogs),))
-    return np.dtype([("number", "<u4"), ("stamp", "<u4"), ("analog", *analog), ("status", "<u2", (words,))])
+    analog = ("analog", (sample_order or order) + SAMPLE_TYPES[data_type], (len(config.analogs),))
+    return np.dtype([("number", f"{order}u4"), ("stamp", f"{order}u4"), analog, ("status", f"{order}u2", (words,))])
 
 
-def _binary_type(data: bytes, config: Config) -> str:
+def _binary_layout(data: bytes, config: Config) -> tuple[str, np.dtype[np.void]]:
     """The declared type if its rows fit the file, since then the sample numbers count up. Else one that does."""
     declared = config.data_type if config.data_type in SAMPLE_TYPES else "BINARY"
-    for data_type in (declared, "BINARY", "BINARY32"):
-        layout = _layout(config, data_type)
+    for order, data_type in product("<>", (declared, "BINARY", "BINARY32")):
+        layout = _layout(config, data_type, order)
         rows = np.frombuffer(
             data, layout, min(len(data) // layout.itemsize, SNIFFED_ROWS, config.declared_samples or 9)
         )
         if len(rows) > 1 and _counts_up(rows["number"]):
-            return data_type if data_type in (declared, "BINARY") else _wide_type(rows["analog"])
+            if data_type == "BINARY" and _are_swapped(rows["analog"]):
+                return data_type, _layout(config, data_type, order, "<" if order == ">" else ">")
+            if data_type not in (declared, "BINARY"):
+                data_type = _wide_type(rows["analog"].astype("<i4"))
+            return data_type, _layout(config, data_type, order)
     layout = _layout(config, declared)
     if config.data_type == declared and _fits_unnumbered(data, layout, config.declared_samples):
-        return declared
+        return declared, layout
     raise InputError(f"The .dat does not have the {layout.itemsize}-byte rows that the .cfg describes. {MISMATCH}")
+
+
+def _are_swapped(counts: Numbers) -> bool:
+    """Some writers turn the bytes of the samples alone."""
+    written, swapped = (
+        np.abs(np.diff(each.astype(float), 2, axis=0)).sum() / each.size for each in (counts, counts.byteswap())
+    )
+    return len(counts) == SNIFFED_ROWS and bool(written > max(SCRAMBLED_STEP, 5 * swapped))
 
 
 def _fits_unnumbered(data: bytes, layout: np.dtype[np.void], declared_samples: int) -> bool:
@@ -153,8 +174,7 @@ def _wide_type(counts: Numbers) -> str:
         return "FLOAT32" if np.all((sizes > 1e-20) & (sizes < 1e20)) else "BINARY32"
 
 
-def _binary_columns(data: bytes, config: Config, data_type: str) -> _Columns:
-    layout = _layout(config, data_type)
+def _binary_columns(data: bytes, layout: np.dtype[np.void]) -> _Columns:
     rows = np.frombuffer(data, layout, len(data) // layout.itemsize)
     # Rows of nothing but padding are no samples, even within the declared count.
     if len(rows) and rows["number"][-1] in (0, 0x1A1A1A1A, 0xFFFFFFFF):
@@ -165,7 +185,7 @@ def _binary_columns(data: bytes, config: Config, data_type: str) -> _Columns:
 
 def _by_column(counts: Numbers) -> Numbers:
     """A copy with each channel's samples side by side, made in blocks that fit the processor's cache."""
-    copy = np.empty_like(counts, order="F")
+    copy = np.empty(counts.shape, counts.dtype.newbyteorder("="), order="F")
     step = CACHED_BYTES // (counts.shape[1] * counts.itemsize) + 1
     for start in range(0, len(counts), step):
         copy[start : start + step] = counts[start : start + step]
@@ -206,6 +226,7 @@ def _channel(line: AnalogLine, counts: Numbers, data_type: str) -> Channel:
         circuit=line.circuit,
         skew_us=line.skew_us,
         transformer_ratio=line.transformer_ratio,
+        rating=line.rating,
     )
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from locator.documents.errors import InputError
 from locator.recordings.formats import limits
 from locator.recordings.formats.columns import Column, recording_of
-from locator.recordings.formats.dates import parse_clock
+from locator.recordings.formats.dates import parse_either_order
 from locator.recordings.formats.names import suffix
 from locator.recordings.formats.numbers import narrow, read_rows
 from locator.recordings.formats.table.cells import (
@@ -22,12 +22,12 @@ from locator.recordings.formats.table.cells import (
     sample_rows,
     times_of,
 )
-from locator.recordings.formats.table.heading import labels_of, rate_of
-from locator.recordings.formats.table.sheet import sheets_of
+from locator.recordings.formats.table.heading import labels_of, rate_of, velocity_of
+from locator.recordings.formats.table.sheet import is_workbook, sheet_tables
 from locator.recordings.formats.text import decode, delimiter_of, lines_of, table_rows
 from locator.recordings.recording import Recording
 
-WORKBOOKS = ("xlsx", "xlsm")
+WORKBOOKS = ("xlsx", "xlsm", "xlsb", "xls", "ods")
 SUFFIXES = ("csv", "tsv", "txt", "tab", "prn", "asc", "adf", "lvm", "out", *WORKBOOKS)
 # The layout is judged from this much of a table, and a longer one is read at numpy's speed if it is plain.
 HEAD_BYTES = 2**18
@@ -42,21 +42,27 @@ def companions(name: str, names: Collection[str]) -> tuple[str, ...]:
 
 
 def read(name: str, files: Mapping[str, bytes]) -> Recording:
-    if suffix(name) in WORKBOOKS:
-        return _read_workbook(files[name])
-    data = narrow(files[name])
+    # Many programs write plain text under a workbook's extension.
+    data = files[name]
+    is_text = suffix(name) not in WORKBOOKS or (suffix(name) == "xls" and not is_workbook(data) and b"\n" in data)
+    return _read_text("table", narrow(data)) if is_text else _read_workbook(data)
+
+
+def _read_text(format_name: str, data: bytes) -> Recording:
     is_long = len(data) > HEAD_BYTES and data.count(b"\n", 0, HEAD_BYTES) > MOST_CHANNEL_ROWS
-    if is_long and (recording := _read_plain(data)):
+    if is_long and (recording := _read_plain(format_name, data)):
         return recording
-    limits.check_count(len(data) // 8, limits.MOST_CELLS, "cells, with text among the numbers,")
-    return _read_cells("table", table_rows(decode(data)))
+    if format_name == "table":  # a workbook's cells have been counted
+        limits.check_count(len(data) // 8, limits.MOST_CELLS, "cells, with text among the numbers,")
+    return _read_cells(format_name, table_rows(decode(data)))
 
 
 def _read_workbook(data: bytes) -> Recording:
     recordings, refusal = {}, InputError(NO_SAMPLES)
-    for title, rows in sheets_of(data).items():
+    format_name = "OpenDocument workbook" if b"opendocument" in data[:100] else "Excel workbook"
+    for title, text in sheet_tables(data).items():
         try:
-            recordings[title] = _read_cells("Excel workbook", rows)
+            recordings[title] = _read_text(format_name, text)
         except InputError as error:
             refusal = error
     if not recordings:
@@ -76,18 +82,14 @@ def _read_cells(format_name: str, rows: Rows) -> Recording:
     samples = sample_rows(rows, layout)
     columns = _columns(rows, layout, samples)
     if layout.clock is None:
-        return recording_of(format_name, columns, rate_of(rows, layout))
+        return recording_of(format_name, columns, rate_of(rows, layout), velocity_of(rows, layout))
     times_s, start = times_of(samples, layout.clock)
     # A column of elapsed time, where there is one too, comes first and is the finer.
     recording = recording_of(format_name, [*columns, Column("time", "s", times_s)], rate_of(rows, layout))
-    clock = parse_clock(start)
-    if clock == parse_clock(start, month_first=True):
-        return replace(recording, clock=clock)
-    warning = f"Its start {start!r} was read with the day first. If the month comes first, give the start time."
-    return replace(recording, clock=clock, warnings=(warning,))
+    return replace(recording, clock=parse_either_order(start, month_first=False, in_doubt=True))
 
 
-def _read_plain(data: bytes) -> Recording | None:
+def _read_plain(format_name: str, data: bytes) -> Recording | None:
     """A long table with nothing but numbers below its heading. None if it needs reading cell by cell."""
     head = data[: data.rfind(b"\n", 0, HEAD_BYTES) + 1]
     rows = table_rows(decode(head))
@@ -102,7 +104,7 @@ def _read_plain(data: bytes) -> Recording | None:
     if np.isnan(rest).sum() > MOST_PLAIN_HOLES * rest.size:
         return None
     whole = [replace(each, values=np.concatenate((each.values, rest[:, at]))) for at, each in enumerate(columns)]
-    return recording_of("table", whole, rate_of(rows, layout))
+    return recording_of(format_name, whole, rate_of(rows, layout), velocity_of(rows, layout))
 
 
 def _columns(rows: Rows, layout: Layout, samples: Rows) -> list[Column]:

@@ -20,6 +20,7 @@ DRESSED = re.compile(r"(?:\((?P<bracketed>[\d., ]+)\)|(?P<number>.*?\d)(?P<minus
 FRACTION = re.compile(r"([.,])\d+([eE].*|\D*)$")
 # A number that is one thing with a decimal point, and a thousand times that with a decimal comma.
 TWO_WAYS = re.compile(r"^[(+-]?[1-9]\d{0,2}([.,])\d{3}(?![\d.,eE])")
+SPREADSHEET_ERROR = re.compile(r"#[^\s#]{1,12}[!?]|#N/[AVD]|#{3,}|Err:\d+|nan|null", re.IGNORECASE)
 DAY_NS = 86_400 * NS_PER_S
 NO_SAMPLES = "It is not a table of samples: no column holds numbers. Give one row a sample, and one column a channel."
 
@@ -60,7 +61,21 @@ def find_layout(rows: Rows) -> Layout:
     )
     if first_row is None:
         raise InputError(NO_SAMPLES)
+    while first_row and _has_spoilt_cell(rows[first_row - 1], numbers, clock):
+        first_row -= 1
     return Layout(first_row, tuple(numbers), clock)
+
+
+def _has_spoilt_cell(row: list[str], numbers: list[int], clock: int | None) -> bool:
+    """Whether a row just above the samples is one of them. A heading may hold numbers too: channels, or a setting."""
+    texts = [cell(row, column) for column in numbers]
+    values = [text for text in texts if _kind(text) == "number"]
+    if clock is not None or not values or len(row) <= numbers[-1] or any(row[: numbers[0]]):
+        return False
+    if all(text in values or SPREADSHEET_ERROR.fullmatch(text) for text in texts):
+        return True
+    is_measured = not all(re.fullmatch(r"\d{1,2}", text) for text in values) and len(set(values)) > 2
+    return is_measured and len(values) >= len(texts) - 1 and not re.search(r"[^\W\d]{4}", " ".join(texts))
 
 
 def _kind(text: str) -> str:
@@ -121,12 +136,14 @@ def numbers_of(rows: Rows, column: int, decimal: str | None) -> tuple[Floats, st
 
 
 def times_of(rows: Rows, column: int) -> tuple[Floats, str]:
-    """Seconds from the first row, and that row's date and time. The date may stand in the column before."""
+    """Seconds from the earliest row, and that row's date and time. The date may stand in the column before."""
     stamps_ns = [parse_clock("1970-01-01 " + _time_of_day(row[column])).start_ns for row in rows]
     times_ns = np.array([np.nan if stamp is None else stamp for stamp in stamps_ns])
-    first = rows[0][column]
-    dated = first if _time_of_day(first) != first or not column else f"{rows[0][column - 1]} {first}"
-    return ((times_ns - times_ns[0] + DAY_NS / 2) % DAY_NS - DAY_NS / 2) / NS_PER_S, dated
+    times_s = ((times_ns - times_ns[0] + DAY_NS / 2) % DAY_NS - DAY_NS / 2) / NS_PER_S
+    earliest = int(np.argmin(np.nan_to_num(times_s))) if np.mean(np.diff(times_s) < 0) > 0.1 else 0
+    first = rows[earliest][column]
+    dated = first if _time_of_day(first) != first or not column else f"{rows[earliest][column - 1]} {first}"
+    return times_s - times_s[earliest], dated
 
 
 def _time_of_day(text: str) -> str:

@@ -3,10 +3,17 @@
 import re
 from collections.abc import Iterator
 
-from locator.recordings.formats.columns import stated_rate_hz
+from locator.recordings.formats.columns import stated_rate_hz, stated_velocity_km_per_ms
 from locator.recordings.formats.table.cells import Layout, Rows, cell
 from locator.recordings.formats.text import number_or_none
-from locator.recordings.formats.units import electrical_unit, is_other_unit, seconds_per, split_unit
+from locator.recordings.formats.units import (
+    electrical_unit,
+    is_in_cycles,
+    is_other_unit,
+    metres_per,
+    seconds_per,
+    split_unit,
+)
 
 NAME_KEY = re.compile(r"source|trace ?name|signal ?name|channel ?name", re.IGNORECASE)
 UNIT_KEY = re.compile(r"vertical units?|vunit|y_unit_label|units?", re.IGNORECASE)
@@ -28,7 +35,8 @@ def labels_of(rows: Rows, layout: Layout) -> list[tuple[str, str]]:
         if not units and _are_units(cells):
             units = cells
         elif _are_names(cells) and not any(
-            stated_rate_hz(*note) for note in _notes([row[: max(2, layout.numbers[-1] + 1)]])
+            stated_rate_hz(*note) or stated_velocity_km_per_ms(*note)
+            for note in _notes([row[: max(2, layout.numbers[-1] + 1)]])
         ):
             names = cells
             break
@@ -46,6 +54,11 @@ def labels_of(rows: Rows, layout: Layout) -> list[tuple[str, str]]:
 
 def rate_of(rows: Rows, layout: Layout) -> float | None:
     return next((rate_hz for note in _notes(_beside(rows, layout)) if (rate_hz := stated_rate_hz(*note))), None)
+
+
+def velocity_of(rows: Rows, layout: Layout) -> float | None:
+    """In km/ms, as a reflectometer was set."""
+    return next(filter(None, (stated_velocity_km_per_ms(*note) for note in _notes(_beside(rows, layout)))), None)
 
 
 def _beside(rows: Rows, layout: Layout) -> Rows:
@@ -81,7 +94,8 @@ def _uncommented(row: list[str], layout: Layout) -> list[str]:
 
 
 def _is_unit(text: str) -> bool:
-    return bool(electrical_unit(text) or seconds_per(text) or is_other_unit(text))
+    is_scale = is_in_cycles(text) or metres_per(text) or text.strip("()[]").lower() in ("pu", "p.u.")
+    return bool(electrical_unit(text) or seconds_per(text) or is_other_unit(text) or is_scale)
 
 
 def _are_units(cells: list[str]) -> bool:

@@ -235,7 +235,6 @@ def test_a_cff_holds_the_same_record_as_its_parts(data_type, marker):
         (None, dat([[*row, 1, 2] for row in COUNTS]), "6 values a row"),
         (cfg(data_type="BINARY"), dat([[*row, 1] for row in COUNTS * 9], data_type="BINARY"), "same record"),
         (cfg(data_type="BINARY"), dat([[*row, 1] for row in COUNTS], data_type="BINARY"), "same record"),
-        (cfg(data_type="BINARY"), b"".join(struct.pack(">IIhh", at, 0, 1, 2) for at in range(4)), "same record"),
         (cfg(rates=[f"1000,{at}" for at in range(10_001)]), None, "10,001 sample rates"),
         (cfg(analogs=["1,IA,A,,A,0,5,1,0,-32767,32767,1,1,P", ANALOG_LINES[1]]), None, "decimal commas"),
     ],

@@ -8,6 +8,7 @@ from locator.documents.errors import InputError
 from locator.recordings.formats import read
 from locator.recordings.formats.dates import iso_time
 from locator.recordings.formats.supplement import Lacks, lacks
+from locator.recordings.inspection import summarise
 from tests.locator.recordings.formats.files import values
 
 WAVE = [0.5, -1.25, 2.5, 0.75] * 10
@@ -101,7 +102,8 @@ def test_a_column_of_clock_times_gives_the_start_and_the_rate(form):
 
 
 def test_a_date_that_reads_two_ways_is_reported():
-    assert "day first" in table("Time,IA (A)\n" + rows("02/03/2024 10:00:00.{n:02d},{v}")).warnings[0]
+    found = table("Time,IA (A)\n" + rows("02/03/2024 10:00:00.{n:02d},{v}"))
+    assert "read as 2024-03-02, but with day and month swapped it is 2024-02-03" in summarise(found)["warnings"][0]
 
 
 def test_cells_may_carry_units_and_spreadsheet_negatives():
