@@ -12,7 +12,6 @@ from locator.documents.base import ANY_CASE, Document
 from locator.documents.learned import Learned
 from locator.documents.zones import checked_zone
 
-LIGHT_KM_PER_MS = 299.792458
 # Stated velocities are often rounded up to 300 km/ms, and a deliberately loose one may lie a little higher.
 FASTEST_STATED_KM_PER_MS = 330.0
 # A station typed at the rounded length of the line still stands at its end.
@@ -32,10 +31,6 @@ NotNegative = Annotated[float, Field(ge=0, le=1e6)]
 Percent = Annotated[float, Field(ge=0, le=100)]
 SectionKind = Literal["overhead", "cable"]
 System = Literal["ac3", "dc", "ac1"]
-
-# Line modes run at 0.98 to 0.998 c along the conductor, and sag makes that a little longer than the route.
-# A cable's coaxial wave runs at about 150 km/ms in paper and up to 195 km/ms in polyethylene.
-USUAL_VELOCITY_KM_PER_MS: dict[SectionKind, float] = {"overhead": 295.0, "cable": 172.0}
 
 
 class Section(Document):

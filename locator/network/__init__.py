@@ -3,7 +3,7 @@
 The names below are this room's door for the web code.
 """
 
-from locator.documents.line import USUAL_VELOCITY_KM_PER_MS
+from locator.documents.velocities import USUAL_VELOCITY_KM_PER_MS
 from locator.network.lattice import Ray, rays
 from locator.network.place import SIGMAS_95
 from locator.network.reach import Reach, reach_from

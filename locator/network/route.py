@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from locator.arrays import Floats
-from locator.documents.line import END_SLACK_KM, USUAL_VELOCITY_KM_PER_MS, Line, Section, SectionKind
+from locator.documents.line import END_SLACK_KM, Line, Section, SectionKind
+from locator.documents.velocities import USUAL_VELOCITY_KM_PER_MS
 from locator.network.place import SIGMAS_95, Place
 
 USUAL_VELOCITY_PERCENT: dict[SectionKind, float] = {"overhead": 1.0, "cable": 13.0}

@@ -3,25 +3,32 @@
 The names below are this room's door for the web code.
 """
 
-from locator.recordings.formats import Found, companions, read, scan
-from locator.recordings.formats.archive import Archive, is_archive
-from locator.recordings.formats.dates import iso_time, parse_clock
-from locator.recordings.formats.encoding import decode, wide_encoding
-from locator.recordings.formats.limits import MOST_DOCUMENT_BYTES
-from locator.recordings.formats.names import base_name, family, folded, is_clutter, stem, suffix
-from locator.recordings.formats.supplement import lacks, supplemented
-from locator.recordings.formats.table.sheet import sheets_of
-from locator.recordings.formats.text import lines_of, number_or_none, parse_number, table_rows
-from locator.recordings.formats.units import electrical_unit, is_other_unit, to_primary
-from locator.recordings.header import Header, LineSettings, RecorderAnswer, Setting
-from locator.recordings.inspection import as_text, inspect
-from locator.recordings.loading import load_event, load_json, load_line
-from locator.recordings.recording import SLOWEST_FRONT_RATE_HZ, Channel, Recording, Sampling, StatusChannel
-from locator.recordings.roles import propose, recorder_key
-from locator.recordings.roles.wiring import wire
-from locator.recordings.salvage import Remains, remains_of
-from locator.recordings.used_part import first_used_s
-from locator.recordings.writing import comtrade_cfg, comtrade_dat
+from typing import TYPE_CHECKING
+
+from locator.doors import on_first_use
+
+if TYPE_CHECKING:
+    from locator.recordings.formats import Found, companions, read, scan
+    from locator.recordings.formats.archive import Archive, is_archive
+    from locator.recordings.formats.dates import iso_time, parse_clock
+    from locator.recordings.formats.encoding import decode, wide_encoding
+    from locator.recordings.formats.limits import MOST_DOCUMENT_BYTES
+    from locator.recordings.formats.names import base_name, family, folded, is_clutter, stem, suffix
+    from locator.recordings.formats.supplement import lacks, supplemented
+    from locator.recordings.formats.table.sheet import sheets_of
+    from locator.recordings.formats.text import lines_of, number_or_none, parse_number, table_rows
+    from locator.recordings.formats.units import electrical_unit, is_other_unit, to_primary
+    from locator.recordings.header import Header, LineSettings, RecorderAnswer, Setting
+    from locator.recordings.inspection import as_text, inspect
+    from locator.recordings.loading import load_event, load_json, load_line
+    from locator.recordings.recording import SLOWEST_FRONT_RATE_HZ, Channel, Recording, Sampling, StatusChannel
+    from locator.recordings.roles import propose, recorder_key
+    from locator.recordings.roles.wiring import wire
+    from locator.recordings.salvage import Remains, remains_of
+    from locator.recordings.used_part import first_used_s
+    from locator.recordings.writing import comtrade_cfg, comtrade_dat
+else:
+    __getattr__ = on_first_use(__name__)
 
 __all__ = [
     "MOST_DOCUMENT_BYTES",

@@ -8,7 +8,8 @@ import numpy as np
 
 from locator.arrays import Complexes, Floats
 from locator.documents.errors import InputError
-from locator.documents.line import LIGHT_KM_PER_MS, Line, Station
+from locator.documents.line import Line, Station
+from locator.documents.velocities import LIGHT_KM_PER_MS
 from locator.network.route import Route
 from locator.simulation.laplace import Timebase, sinusoids
 from locator.simulation.layout import at_far_end, beyond_km

@@ -11,7 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from locator.arrays import Complexes, Floats
-from locator.documents.line import LIGHT_KM_PER_MS, ParallelCircuit, Section, SectionKind
+from locator.documents.line import ParallelCircuit, Section, SectionKind
+from locator.documents.velocities import LIGHT_KM_PER_MS
 from locator.network.route import USUAL_SURGE_OHM, USUAL_VELOCITY_KM_PER_MS
 from locator.simulation.circuit import Values
 

@@ -1,9 +1,13 @@
 """Samples that are laid out in cycles or along a cable, which only a line can turn into time."""
 
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
-from locator.documents.line import USUAL_VELOCITY_KM_PER_MS, Line, Station
+from locator.documents.velocities import USUAL_VELOCITY_KM_PER_MS
 from locator.recordings.recording import Recording
+
+if TYPE_CHECKING:
+    from locator.documents.line import Line, Station
 
 USUAL_FREQUENCY_HZ = 50.0
 USUAL_CABLE_KM_PER_MS = USUAL_VELOCITY_KM_PER_MS["cable"]
@@ -18,7 +22,7 @@ def round_trip_s_per_m(velocity_km_per_ms: float) -> float:
     return 2e-6 / velocity_km_per_ms
 
 
-def in_time(recording: Recording, line: Line, station: Station) -> Recording:
+def in_time(recording: Recording, line: "Line", station: "Station") -> Recording:
     """With the line's own frequency or velocity in place of the usual one."""
     sampling, clock = recording.sampling, recording.clock
     if sampling.axis == "time" or sampling.rate_hz is None:

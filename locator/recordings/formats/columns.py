@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from locator.documents.errors import InputError
-from locator.documents.line import LIGHT_KM_PER_MS
+from locator.documents.velocities import LIGHT_KM_PER_MS
 from locator.recordings.formats import axes, limits, sampling
 from locator.recordings.formats.text import number_or_none
 from locator.recordings.formats.time_unit import unit_factor
@@ -102,9 +102,7 @@ def recording_of(
     if not times:
         return recording
     if blanks := np.flatnonzero(np.isnan(times[0].values)).tolist():
-        warning = (
-            f"{len(blanks):,} time cell(s) hold no number and were filled in, the first at sample {blanks[0] + 1}."
-        )
+        warning = f"{len(blanks):,} time cell(s) with no number were filled in, the first at sample {blanks[0] + 1}."
         recording = replace(recording, warnings=(*warnings, warning))
     if _axis(times[0]) == "time":
         return _timed(recording, times[0])

@@ -5,7 +5,7 @@ import re
 from collections.abc import Mapping
 from datetime import datetime, timedelta
 
-from locator.documents.line import LIGHT_KM_PER_MS
+from locator.documents.velocities import LIGHT_KM_PER_MS
 from locator.recordings.formats import limits
 from locator.recordings.formats.dates import EPOCH
 from locator.recordings.formats.text import lines_of, number_or_none

@@ -129,7 +129,8 @@ def test_inspect_summarises_a_file_on_disk(tmp_path):
 
 
 def test_inspect_loads_none_of_the_slow_libraries():
-    code = "import sys, locator.formats.summary; print({'scipy', 'pydantic', 'django', 'openpyxl'} & set(sys.modules))"
+    slow = {"scipy", "pydantic", "django", "python_calamine", "chardet"}
+    code = f"import sys, webapp.cli.inspect; print({slow} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "set()\n"
 
 
