@@ -6,7 +6,7 @@ The station's phasors are carried along the line through its sections' two-ports
 
 where Δ is what the fault added in the line modes, and Z_far is the rest of the line with the grid behind it. This is
 Takagi's method, with the far end's share of the fault current turned by the likely angle of its grid.
-`locator.signals.phasors.reach` solves it, for the diagnosis and the time-domain fit as well.
+`locator.evidence.phasors.loop_impedance` solves it, for the diagnosis and the time-domain fit as well.
 """
 
 import numpy as np

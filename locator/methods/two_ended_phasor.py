@@ -6,7 +6,7 @@ true, so at the fault, and only there,
     U_S(x) = U_R(x)·e^(jδ)
 
 in the positive and the negative sequence. The clock angle δ is solved for too, and no zero-sequence data are needed.
-`locator.signals.phasors.matching` solves it, weighing each equation by the errors that bear on it.
+`locator.evidence.phasors.voltage_profiles` solves it, weighing each equation by the errors that bear on it.
 """
 
 from collections.abc import Iterator
