@@ -14,6 +14,7 @@ from locator.evidence import phasors, waves
 from locator.evidence.bundle import Evidence
 from locator.evidence.estimate import Estimate, Skipped
 from locator.methods import METHODS
+from locator.methods.joint_fit.diagnosis import diagnose
 from locator.network.route import Route
 from locator.recordings.preparation import prepare
 from locator.recordings.station_record import Record
@@ -39,7 +40,7 @@ def analyse(event: Event, records: tuple[Record, ...], tell: Callable[[str], Non
     _refuse_copies(records)
     route = Route.of(event.line)
     tell("Measuring phasors and picking fronts")
-    phasor_evidence = phasors.gather(event, route, records)
+    phasor_evidence = diagnose(event.line, phasors.gather(event, route, records))
     wave_evidence = waves.gather(event, route, records, phasor_evidence.diagnosis)
     evidence = Evidence(event, route, records, wave_evidence, phasor_evidence)
 

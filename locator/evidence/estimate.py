@@ -23,6 +23,7 @@ class Estimate:
     fault_resistance_ohm: float | None = None
     velocity: MeasuredVelocity | None = None
     set_by_user: bool = False
+    leads: bool = False  # it uses all that the others on its basis use, so it speaks for them
     echoes_us: tuple[tuple[int, float], ...] = ()  # (recording, delay after its first front) of each echo used
     notes: tuple[str, ...] = ()  # shown with the method
     warnings: tuple[str, ...] = ()  # shown with the verdict, each with what to do

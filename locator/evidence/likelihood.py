@@ -15,7 +15,7 @@ NARROWEST_HALF_KM = 1e-4
 
 def voices(estimates: Mapping[str, Estimate]) -> dict[Basis, Estimate]:
     """One estimate speaks for each basis, so that methods which share their errors are not counted twice."""
-    ranked = sorted(estimates.values(), key=lambda each: (each.set_by_user, -each.place.half_width_km))
+    ranked = sorted(estimates.values(), key=lambda each: (each.set_by_user, each.leads, -each.place.half_width_km))
     return {estimate.basis: estimate for estimate in ranked if estimate.basis != "derived"}
 
 

@@ -19,6 +19,7 @@ NAMES = (
     "section_echo",
     "velocity_free",
     "clock_free_wave",
+    "joint_fit",
     "two_ended_phasor",
     "fault_impedance",
     "one_ended_phasor",

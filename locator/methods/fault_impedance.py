@@ -53,13 +53,13 @@ class Root:
 
 
 def estimate(evidence: Evidence) -> Estimate | Skipped:
-    explanation, fault_type = evidence.phasors.two_ends, evidence.phasors.diagnosis.fault_type
-    if isinstance(explanation, Skipped):
-        return explanation
+    span, fault_type = evidence.phasors.two_ends, evidence.phasors.diagnosis.fault_type
+    if isinstance(span, Skipped):
+        return span
     assert fault_type is not None
-    span, earth = explanation.span, fault_type in SINGLES
+    earth = fault_type in SINGLES
     bounds_km = span.first.km, span.second.km
-    if lacking := intervals.lacking_data(span.line, span.chain, *bounds_km, earth=earth):
+    if lacking := intervals.lacking_data(span.line, *bounds_km, earth=earth):
         return lacking
     if span.doubts.capacitors:
         return Skipped("cannot carry phasors through a series capacitor, whose impedance in a fault is unknown")
@@ -72,11 +72,11 @@ def estimate(evidence: Evidence) -> Estimate | Skipped:
     own_km = SIGMAS_95 * span.length_km * np.hypot(OWN_ERROR, REAL_FAULT_ERROR * span.doubts.skew)
     others_km = np.linalg.norm([own_km, spread_km, intervals.tap_km(span.line, *bounds_km)])
     scatter = scatter_km(lambda deviates, km: _varied_ohm(span, loop, deviates, km).imag, root.km, span.length_km)
-    profiles = evidence.earlier.get("two_ended_phasor")
-    least_km = LEAST_WIDTH_RATIO * profiles.place.half_width_km if profiles else 0.0
-    half_km = np.maximum(np.hypot(np.sqrt(max(explanation.match.misfit, 1)) * np.array(scatter), others_km), least_km)
-    # A root is at least as far off as the place where the voltages from both ends really meet.
-    half_km = np.maximum(half_km, (root.km - explanation.match.km) * np.array([1, -1]) + least_km / 2)
+    half_km = np.hypot(scatter, others_km)
+    if profiles := evidence.earlier.get("two_ended_phasor"):
+        # A root is at least as far off as the place where the voltages from both ends really meet.
+        least_km, apart_km = LEAST_WIDTH_RATIO * profiles.place.half_width_km, root.km - profiles.place.distance_km
+        half_km = np.maximum(np.maximum(half_km, least_km), apart_km * np.array([1, -1]) + least_km / 2)
     found = intervals.place(root.km, float(half_km[0]), float(half_km[1]), bounds_km)
     if found is None or intervals.says_nothing(found, span.length_km):
         why = "finds its root outside the line" if found is None else "finds that Im Z hardly changes along the line"
@@ -90,8 +90,10 @@ def estimate(evidence: Evidence) -> Estimate | Skipped:
         fault_type=fault_type,
         fault_resistance_ohm=ohm,
         set_by_user=any(end.set_by_user for end in span.ends),
-        notes=(f"The loop is {loop_name(fault_type)}, and the fault's resistance is {ohm:.3g} Ω.",),
-        warnings=tuple(intervals.plant_warnings(span.line, span.ends, earth=earth)),
+        notes=(
+            f"The loop is {loop_name(fault_type)}, and the fault's resistance is {ohm:.3g} Ω.",
+            *intervals.plant_notes(span.line, earth=earth),
+        ),
         exhibits=(
             _fractions(span, loop, root),
             _reactance_curve(span, loop, found),

@@ -14,11 +14,12 @@ import numpy as np
 
 from locator.arrays import Floats
 from locator.documents.exhibits import Chart, Guide, Series, Table, points
+from locator.documents.velocities import USUAL_VELOCITY_KM_PER_MS
 from locator.evidence.bundle import Evidence
 from locator.evidence.estimate import Estimate, Skipped
 from locator.evidence.waves.origin import Origin
 from locator.methods.common.wave_needs import timed_origin
-from locator.network.route import USUAL_VELOCITY_KM_PER_MS, Route
+from locator.network.route import Route
 
 TITLE = "Linear fit"
 NUDGE_US = 1e-3

@@ -6,7 +6,7 @@ The station's phasors are carried along the line through its sections' two-ports
 
 where Δ is what the fault added in the line modes, and Z_far is the rest of the line with the grid behind it. This is
 Takagi's method, with the far end's share of the fault current turned by the likely angle of its grid.
-`locator.evidence.phasors.loop_impedance` solves it, for the diagnosis and the time-domain fit as well.
+`locator.evidence.phasors.loop_impedance` solves it, for the time-domain fit as well.
 """
 
 import numpy as np
@@ -19,7 +19,7 @@ from locator.evidence.phasors.fault_type import loop_name
 from locator.evidence.phasors.loop_impedance import Reach, Sight
 from locator.evidence.phasors.roots import as_stated
 from locator.methods.common import phasor_exhibits
-from locator.methods.common.one_ended import bounded, narrowest, warnings_of
+from locator.methods.common.one_ended import bounded, narrowest, notes_of
 from locator.network.place import Place
 
 TITLE = "One-ended phasors"
@@ -40,8 +40,7 @@ def _from_station(sight: Sight, reach: Reach) -> Estimate | Skipped:
         "phasors",
         fault_type=sight.fault_type,
         set_by_user=sight.terminal.set_by_user,
-        notes=(f"From {sight.terminal.name}. The loop is {loop_name(sight.fault_type)}.",),
-        warnings=tuple(warnings_of(sight, found)),
+        notes=(f"From {sight.terminal.name}. The loop is {loop_name(sight.fault_type)}.", *notes_of(sight)),
         exhibits=(
             _reactance_curve(sight, found),
             phasor_exhibits.phasor_diagram(sight.line, sight.terminal),

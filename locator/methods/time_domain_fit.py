@@ -21,7 +21,7 @@ from locator.evidence.phasors.fault_type import loop_weights
 from locator.evidence.phasors.loop_impedance import Reach, Sight
 from locator.measurement.phasors.terminal import Source
 from locator.methods.common import phasor_exhibits
-from locator.methods.common.one_ended import bounded, narrowest, warnings_of
+from locator.methods.common.one_ended import bounded, narrowest, notes_of
 from locator.network.place import SIGMAS_95
 from locator.network.sequences import CLARKE
 
@@ -70,8 +70,8 @@ def _from_station(sight: Sight, reach: Reach) -> Estimate | Skipped:
         set_by_user=terminal.set_by_user,
         notes=(
             f"From {terminal.name}. The capacitance and the far end's current move it {abs(correction_km):.2f} km.",
+            *notes_of(sight),
         ),
-        warnings=tuple(warnings_of(sight, found)),
         exhibits=(_voltages(sight, source, whole), *phasor_exhibits.windows_table(terminal, km, windows_km)),
     )
 

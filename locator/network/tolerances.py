@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from locator.arrays import Complexes, Floats
-from locator.documents.line import Line, Tolerance
+from locator.documents.line import Line, Section, Tolerance
 from locator.network.chain import Chain, Lump
 from locator.network.place import SIGMAS_95
 
@@ -77,21 +77,28 @@ class Doubts:
     capacitors: tuple[tuple[float, float], ...] = ()
 
     @classmethod
-    def of(cls, line: Line) -> "Doubts":
+    def stated(cls, line: Line) -> "Doubts":
+        """The line's tolerances, and nothing more."""
         tolerance = line.tolerance
         impedance = _sigma(math.hypot(tolerance.impedance_percent, tolerance.length_percent))
-        coupled = sum(abs(each.to_km - each.from_km) for each in line.parallel_circuits) / line.length_km
-        earth = UNMEASURED_EARTH * min(tolerance.zero_sequence_percent / Tolerance().zero_sequence_percent, 1) ** 3
         return cls(
             impedance=impedance,
-            zero_sequence=math.hypot(
-                _sigma(tolerance.zero_sequence_percent), PARALLEL_COUPLING * min(coupled, 1), earth
-            ),
+            zero_sequence=_sigma(tolerance.zero_sequence_percent),
             ratio=_sigma(tolerance.ratio_percent),
             angle_rad=float(np.radians(tolerance.angle_deg)) / SIGMAS_95,
             skew=min(tolerance.impedance_percent / TRANSPOSED_PERCENT, 1.0),
             # The resistance, a tenth of the impedance, follows the conductor's temperature by several per cent.
             impedance_angle_rad=impedance / 2,
+        )
+
+    @classmethod
+    def of(cls, line: Line) -> "Doubts":
+        """For a method that models no neighbour and takes Z₀ to be the same all along the line."""
+        stated = cls.stated(line)
+        coupled = sum(abs(each.to_km - each.from_km) for each in line.parallel_circuits) / line.length_km
+        earth = UNMEASURED_EARTH * min(line.tolerance.zero_sequence_percent / Tolerance().zero_sequence_percent, 1) ** 3
+        return replace(
+            stated, zero_sequence=math.hypot(stated.zero_sequence, PARALLEL_COUPLING * min(coupled, 1), earth)
         )
 
     def at_least(self, **sigmas: float) -> "Doubts":
@@ -106,7 +113,7 @@ def capacitor_ohm(chain: Chain, stated_ohm: float | None) -> float:
 def vary(line: Line, chain: Chain, doubts: Doubts, deviates: Deviates) -> tuple[Chain, Chain]:
     """Variants of the line before the fault and during it. Sections of one kind share their errors."""
     kinds = [int(section.kind == "cable") for section in line.sections]
-    z_sigmas, y_sigmas = _sigmas(line, doubts)
+    z_sigmas, y_sigmas = map(np.array, zip(*(section_sigmas(each, doubts) for each in line.sections), strict=True))
     z_errors, y_errors = deviates.complex(1 + 1j, 2, 2)[:, kinds], deviates.real(2, 2)[:, kinds]
     scale = np.exp(doubts.scale * deviates.real(1, 1))
     z = scale * chain.z * np.exp(z_sigmas.real * z_errors.real + 1j * z_sigmas.imag * z_errors.imag)
@@ -138,27 +145,21 @@ def _sigma(percent: float) -> float:
     return percent / 100 / SIGMAS_95
 
 
-def _sigmas(line: Line, doubts: Doubts) -> tuple[Complexes, Floats]:
-    """By section and sequence: the doubt in z (size + j·angle) and in y."""
-    z_sigmas, y_sigmas = [], []
-    for section in line.sections:
-        positive = complex(
-            doubts.impedance if section.x1_ohm_per_km else USUAL_IMPEDANCE,
-            USUAL_ANGLE_RAD if section.r1_ohm_per_km is None else doubts.impedance_angle_rad,
-        )
-        zero = complex(
-            doubts.zero_sequence if section.x0_ohm_per_km else 2 * USUAL_IMPEDANCE,
-            2 * USUAL_ANGLE_RAD if section.r0_ohm_per_km is None else doubts.zero_sequence / 3,
-        )
-        usual = USUAL_CAPACITANCE[section.kind]
-        z_sigmas.append([positive, zero])
-        y_sigmas.append(
-            [
-                usual if section.c1_nf_per_km is None else doubts.impedance,
-                1.5 * usual if section.c0_nf_per_km is None else min(doubts.zero_sequence, usual),
-            ]
-        )
-    return np.array(z_sigmas), np.array(y_sigmas)
+def section_sigmas(section: Section, doubts: Doubts) -> tuple[Complexes, Floats]:
+    """By sequence: the doubt in z (size + j·angle) and in y."""
+    positive = complex(
+        doubts.impedance if section.x1_ohm_per_km else USUAL_IMPEDANCE,
+        USUAL_ANGLE_RAD if section.r1_ohm_per_km is None else doubts.impedance_angle_rad,
+    )
+    zero = complex(
+        doubts.zero_sequence if section.x0_ohm_per_km else 2 * USUAL_IMPEDANCE,
+        2 * USUAL_ANGLE_RAD if section.r0_ohm_per_km is None else doubts.zero_sequence / 3,
+    )
+    usual = USUAL_CAPACITANCE[section.kind]
+    charging = usual if section.c1_nf_per_km is None else doubts.impedance
+    return np.array([positive, zero]), np.array(
+        [charging, 1.5 * usual if section.c0_nf_per_km is None else min(doubts.zero_sequence, usual)]
+    )
 
 
 def _skew_pattern(deviates: Deviates) -> Floats:

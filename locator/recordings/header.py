@@ -70,7 +70,7 @@ class LineSettings:
     travel_us: float | None = None  # a wave's time from end to end
 
     def length_unit(self, line_km: float | None = None) -> LengthUnit | None:
-        return self.length and self.length.likely_unit(self.z1_ohm.imag if self.z1_ohm else None, line_km)
+        return self.length.likely_unit(self.z1_ohm.imag if self.z1_ohm else None, line_km) if self.length else None
 
     def length_km(self, line_km: float | None = None) -> float | None:
         """None where the relay has no length, or only a scale for its answer. `line_km` helps to tell the unit."""

@@ -12,8 +12,8 @@ import numpy as np
 
 from locator.arrays import Complexes, Floats
 from locator.documents.line import ParallelCircuit, Section, SectionKind
-from locator.documents.velocities import LIGHT_KM_PER_MS
-from locator.network.route import USUAL_SURGE_OHM, USUAL_VELOCITY_KM_PER_MS
+from locator.documents.velocities import LIGHT_KM_PER_MS, USUAL_VELOCITY_KM_PER_MS
+from locator.network.route import USUAL_SURGE_OHM
 from locator.simulation.circuit import Values
 
 MU_0_H_PER_M = 4e-7 * np.pi

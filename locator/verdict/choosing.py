@@ -74,7 +74,8 @@ def sharpest(place: Place, estimates: Mapping[str, Estimate]) -> str | None:
 
     def borne_out(estimate: Estimate) -> bool:
         judges = witnesses if estimate.basis == "derived" else witnesses[:1]
-        sure = estimate.basis != "echoes" and estimate.place.probability >= SURE
+        led = any(other.leads and other.basis == estimate.basis for other in estimates.values())
+        sure = estimate.basis != "echoes" and (estimate.leads or not led) and estimate.place.probability >= SURE
         return sure and all(discord(judge, estimate.place) <= SAME_PLACE for judge in judges)
 
     widths_km = {

@@ -173,7 +173,7 @@ def _row(name: str, answer: Estimate | Skipped, used: bool) -> MethodRow:
 def _interval(place: Place) -> Interval:
     step_km = 10.0**-DECIMALS_KM
     low_km, high_km = place.interval_km
-    return max(0.0, round(low_km - step_km / 2, DECIMALS_KM)), round(high_km + step_km / 2, DECIMALS_KM)
+    return max(0.0, round(low_km - step_km / 2, DECIMALS_KM)), round(high_km + 0.499 * step_km, DECIMALS_KM)
 
 
 def _rounded(probability: float | None) -> float | None:

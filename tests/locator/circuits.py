@@ -8,6 +8,7 @@ from scipy.linalg import expm
 from locator.documents.event import Event, RecordingEntry
 from locator.documents.line import Line
 from locator.evidence.phasors import gather
+from locator.methods.joint_fit.diagnosis import diagnose
 from locator.network.route import Route
 from locator.pipeline import analyse
 from locator.recordings.preparation import prepare
@@ -156,7 +157,7 @@ def simulated(line, fault, stated=None, grid=None, stations="AB", **troubles):
 
 
 def evidence_of(event, records=()):
-    return gather(event, Route.of(event.line), records)
+    return diagnose(event.line, gather(event, Route.of(event.line), records))
 
 
 def rows_of(event, records=()):

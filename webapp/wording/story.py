@@ -86,7 +86,8 @@ def recorder_places(result: Result, line: Line) -> dict[str, Place]:
     for row in result.stations:
         if row.recorder_km is not None:
             branch = line.branch_of(row.name)
-            start = Place(line.station(row.name).at_km + (branch.from_km if branch else 0), branch and branch.name)
+            at_km = line.station(row.name).at_km
+            start = Place(at_km + branch.from_km, branch.name) if branch else Place(at_km, None)
             is_far = branch is not None or start.km > line.length_km / 2
             goal = spots[0].place if spots else Place(0 if is_far else line.length_km)
             places[row.name] = _walked(line, start, goal, row.recorder_km, is_far)

@@ -1,8 +1,11 @@
 """Whether a station's phasors are those of a fault somewhere, or of load and switching."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from locator.arrays import Complexes
+from locator.evidence.phasors.loop_impedance import heading_of
 from locator.measurement.phasors.terminal import Terminal
 from locator.network.sequences import sequences, size
 
@@ -20,17 +23,21 @@ LOW_VOLTAGE_SHARE = 0.8
 CLEAR_OF_NOISE = 5.0
 # With the line voltages undisturbed, a solidly earthed neutral never moves by this share of the phase voltage.
 DISPLACED_SHARE = 0.3
+# A broken conductor keeps only its charging current, and so loses more than this share of what it carried.
+BROKEN_SHARE = 0.3
 
 
 def shows_fault(terminal: Terminal, line_ohm: complex, rated_kv: float | None) -> bool:
     if terminal.before is None:
         return _standing_fault(terminal, line_ohm, rated_kv)
+    dip = 1 - size(terminal.during[0]) / terminal.volts
+    if terminal.magnetises and np.abs(terminal.during[0]).min() > (1 - 2 * FAULT_DIP) * terminal.volts:
+        return False
     scales = (terminal.volts, terminal.surge_amps)
     for step, noise, scale, least in zip(terminal.change, terminal.during_noise, scales, LEAST_STEP, strict=True):
         odd = _odd_part(step)
         if odd > max(UNBALANCED_STEP * size(step), least * scale, CLEAR_OF_NOISE * float(noise.min())):
             return True
-    dip = 1 - size(terminal.during[0]) / terminal.volts
     return dip > FAULT_DIP or (dip > 0 and size(terminal.change[1]) > FAULT_STEP_SURGES * terminal.surge_amps)
 
 
@@ -51,9 +58,19 @@ def neutral_is_displaced(terminal: Terminal) -> bool:
     return bool(zero > DISPLACED_SHARE * max(turning) and min(turning) < STANDING_UNBALANCE[0] * max(turning))
 
 
+def broken_phase(terminals: Sequence[Terminal]) -> int | None:
+    """A broken conductor loses no current, but the stations on each side see its disturbance ahead of them."""
+    first, last = (pick(terminals, key=lambda each: each.km) for pick in (min, max))
+    if first.before is None or not heading_of(first) > 0 > heading_of(last):
+        return None
+    before, change = first.before[1], first.change[1]
+    fallen = np.flatnonzero((change * before.conj()).real < -BROKEN_SHARE * np.abs(before) ** 2)
+    return int(fallen[0]) if len(fallen) == 1 and np.abs(first.during[1]).max() < 2 * np.abs(before).max() else None
+
+
 def voltage_is_faulted(terminal: Terminal, rated_kv: float | None) -> bool:
     volts = terminal.during[0]
-    rated_volts = 0.0 if rated_kv is None or terminal.off_rating else 1e3 * rated_kv / np.sqrt(3)
+    rated_volts = 0.0 if rated_kv is None else 1e3 * rated_kv / np.sqrt(3)
     return _odd_part(volts) > STANDING_UNBALANCE[0] * size(volts) or size(volts) < LOW_VOLTAGE_SHARE * rated_volts
 
 

@@ -6,9 +6,10 @@ from dataclasses import dataclass, field
 from locator.documents.analysis import Window
 from locator.documents.result import FaultType
 from locator.evidence.diagnosis import Diagnosis
-from locator.evidence.estimate import Skipped
+from locator.evidence.estimate import Estimate, Skipped
 from locator.evidence.phasors.loop_impedance import Sight
-from locator.evidence.phasors.mistake_search import Explanation
+from locator.evidence.phasors.span import Span
+from locator.measurement.phasors.terminal import Terminal
 
 NEEDS_ONE_END = Skipped(
     "needs three voltages and three currents at one station, over a cycle of the fault or typed as phasors"
@@ -25,19 +26,18 @@ class PhasorEvidence:
     diagnosis: Diagnosis = field(default_factory=Diagnosis)
     inception_us: Mapping[int, float] = field(default_factory=dict)
     windows: Mapping[int, tuple[Window, ...]] = field(default_factory=dict)
-    # The stations on each side of the fault, checked and fitted to each other.
-    two_ends: Explanation | Skipped = NEEDS_TWO_ENDS
-    # The stations that face the fault.
+    # The stations, checked, with one that has voltages first. None are left where the checks already decide.
+    terminals: tuple[Terminal, ...] = ()
+    rated_hz: float = 50.0
+    actual_hz: float = 50.0
+    # The rest follows from the joint fit: its own answer, the stations on each side of the fault, and those facing it.
+    joint: Estimate | Skipped = NEEDS_ONE_END
+    two_ends: Span | Skipped = NEEDS_TWO_ENDS
     sights: tuple[Sight, ...] | Skipped = NEEDS_ONE_END
 
     @classmethod
     def without_location(cls, diagnosis: Diagnosis, why: Skipped) -> "PhasorEvidence":
-        return cls(diagnosis, two_ends=why, sights=why)
-
-
-def elsewhere(reason: str, fault_type: FaultType) -> PhasorEvidence:
-    why = Skipped("finds that the fault is not on this line")
-    return PhasorEvidence.without_location(Diagnosis("external", reason, fault_type), why)
+        return cls(diagnosis, joint=why, two_ends=why, sights=why)
 
 
 def undecided(
@@ -46,3 +46,7 @@ def undecided(
     """`warning` says what stands in the way, and what would settle it."""
     diagnosis = Diagnosis(fault_type=fault_type, warnings=(warning,))
     return PhasorEvidence.without_location(diagnosis, Skipped(reason, warning))
+
+
+def another_line(reason: str) -> PhasorEvidence:
+    return PhasorEvidence.without_location(Diagnosis("wrong_line", reason), Skipped("finds records of another line"))

@@ -7,7 +7,6 @@ import numpy as np
 from locator.documents.line import Line
 from locator.evidence.estimate import Skipped
 from locator.measurement.phasors.terminal import Terminal
-from locator.network.chain import Chain
 from locator.network.place import SIGMAS_95, Place
 
 # One standard deviation that an unmeasured tap adds, as a share of the line in sight.
@@ -18,9 +17,10 @@ WINDOWS_OVERLAP = 0.9
 USELESS_SHARE = 0.9
 
 
-def lacking_data(line: Line, chain: Chain, from_km: float, to_km: float, *, earth: bool) -> Skipped | None:
+def lacking_data(line: Line, from_km: float, to_km: float, *, earth: bool) -> Skipped | None:
     """Why the sections between two places cannot be solved, if their reactances are missing."""
-    for index in np.flatnonzero(chain.lengths_km(from_km, to_km)):
+    joints_km = np.cumsum([0, *(section.length_km for section in line.sections)])
+    for index in np.flatnonzero(np.diff(np.clip(joints_km, from_km, to_km)) > 1e-9):
         section, name = line.sections[index], line.section_name(int(index))
         if section.x1_ohm_per_km is None or (earth and section.x0_ohm_per_km is None):
             sequence = "positive" if section.x1_ohm_per_km is None else "zero"
@@ -31,37 +31,20 @@ def lacking_data(line: Line, chain: Chain, from_km: float, to_km: float, *, eart
     return None
 
 
-def plant_warnings(line: Line, terminals: Sequence[Terminal], *, earth: bool) -> list[str]:
-    """`earth` says whether the method relies on the zero sequence."""
-    warnings = []
-    if line.series_capacitors:
-        warnings.append(
-            "A series capacitor's protection changes its impedance during a fault, so the phasor methods' intervals "
-            "are wider wherever one may lie between a station and the fault. Travelling waves are not affected."
-        )
-    elif any(terminal.rings for terminal in terminals):
-        warnings.append(
-            "The currents swing during the fault, as they do near a series capacitor or in an unsteady arc, so the "
-            "phasor methods' intervals are wider. State any series capacitor on the line: one that is left out can "
-            "move the answer beyond its interval."
-        )
-    if line.taps:
-        warnings.append(
-            "No recorder measures the line's taps, so the phasor methods' intervals are wider. A fault on a tap shows "
-            "at the place where it joins: patrol the tap too if that lies in the interval."
-        )
-    if line.parallel_circuits and earth:
-        warnings.append(
-            "The parallel circuit's earth current is not measured, so the intervals of the methods that use the zero "
-            "sequence are wider. Records from both ends avoid that."
-        )
-    warnings += [
-        f"The capacitive voltage transformers at {terminal.name} ring after the voltage falls, so the phasor methods' "
-        "intervals are wider. A later window suffers less, if the fault lasts long enough."
+def transformer_warnings(terminals: Sequence[Terminal]) -> list[str]:
+    return [
+        f"The capacitive VTs at {terminal.name} ring after the voltage falls, so the phasor methods' intervals are "
+        "wider. A later window suffers less, if the fault lasts long enough."
         for terminal in terminals
         if terminal.station.voltage_transformer == "capacitive" and terminal.source is not None
     ]
-    return warnings
+
+
+def plant_notes(line: Line, *, earth: bool) -> list[str]:
+    """What a classical method leaves out. `earth` says whether it relies on the zero sequence."""
+    plant = ["series capacitors"] * bool(line.series_capacitors) + ["taps"] * bool(line.taps)
+    plant += ["parallel circuit"] * bool(line.parallel_circuits and earth)
+    return [f"It does not model the line's {' and '.join(plant)}, so its interval is wider."] if plant else []
 
 
 def tap_km(line: Line, from_km: float, to_km: float) -> float:

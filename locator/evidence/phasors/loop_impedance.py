@@ -85,7 +85,6 @@ class Sight:
     heading: int
     fault_type: FaultType
     alone: bool = False  # no station stands beyond the fault
-    rivals_km: tuple[float, ...] = ()  # where the fault would be if the inputs were wrong in a likely way
 
     @property
     def end_km(self) -> float:
@@ -103,7 +102,7 @@ class Sight:
         return self.heading * (km - self.end_km)
 
     def lacks(self) -> Skipped | None:
-        return lacking_data(self.line, self.chain, *self.bounds_km, earth=self.fault_type in SINGLES)
+        return lacking_data(self.line, *self.bounds_km, earth=self.fault_type in SINGLES)
 
     def windows(self) -> list["Sight"]:
         return [replace(self, terminal=terminal) for terminal in self.terminal.windows()]

@@ -1,4 +1,4 @@
-"""The stretch of line between two stations, and the current that goes missing in it."""
+"""The stretch of line between two stations."""
 
 from dataclasses import dataclass, replace
 
@@ -9,7 +9,7 @@ from locator.arrays import Complexes
 from locator.documents.line import Line
 from locator.measurement.phasors.terminal import Terminal
 from locator.network.chain import Chain
-from locator.network.sequences import line_modes, size
+from locator.network.sequences import line_modes
 from locator.network.tolerances import Doubts
 
 # Two records of one fault show its onset within this angle of each other, beside a sample at each.
@@ -80,7 +80,7 @@ class Span:
 
     def clock_turn(self) -> complex | None:
         """The factor that puts the second end on the first's clock, from the voltages before the fault."""
-        if self.first.before is None or self.second.before is None:
+        if self.first.before is None or self.second.before is None or not self.second.has_volts:
             return None
         first, second = self.carried(self.first.before, self.second.before, [self.middle_km])
         return complex(turn_onto(first[0, 0], second[0, 0])[0])
@@ -92,29 +92,6 @@ class Span:
             return False
         samples_rad = sum(2 * np.pi / source.waveform.cycle for source in sources if source)
         return bool(ONSET_SLACK_RAD + samples_rad < abs(np.angle(turn)) < np.pi - REVERSED_SLACK_RAD)
-
-    def through(self) -> tuple[Complexes, Complexes]:
-        """What the event added, as each end gives it for the middle, on one clock. A healthy span makes them equal.
-
-        Without a state before the event, these are the whole states, turned so that their voltages agree.
-        """
-        turn = self.clock_turn()
-        if turn is not None:
-            first, second = self.carried(self.first.change, self.second.change, [self.middle_km])
-            return first[0], second[0] * turn
-        first, second = self.carried(self.first.during, self.second.during, [self.middle_km])
-        return first[0], second[0] * turn_onto(first[0, 0], second[0, 0])
-
-    def missing_share(self) -> float:
-        """The differential current over the sum of both ends' currents: 0 if all passes through, 1 if both feed in."""
-        first, second = self.through()
-        return size(first[1] - second[1]) / max(size(first[1]) + size(second[1]), 1e-30)
-
-    def voltage_misfit(self) -> float:
-        """How far the ends' voltages are from a healthy span's, over what the event changed."""
-        first, second = (line_modes(state) for state in self.through())
-        scale = size(first[0]) + size(second[0]) + abs(self.series_ohm) * (size(first[1]) + size(second[1])) / 2
-        return size(first[0] - second[0]) / max(scale, 1e-30)
 
 
 def turn_onto(target: Complexes, volts: Complexes) -> Complexes:

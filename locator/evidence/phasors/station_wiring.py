@@ -6,10 +6,10 @@ from itertools import permutations
 import numpy as np
 
 from locator.arrays import Complexes, Floats
-from locator.documents.line import Line
+from locator.evidence.phasors import messages
 from locator.evidence.phasors.loop_impedance import SOURCE_ANGLE_RAD
-from locator.measurement.phasors.terminal import QUANTITIES, Terminal
-from locator.network.sequences import PHASES, line_modes, rotation, size, unbalance
+from locator.measurement.phasors.terminal import Terminal
+from locator.network.sequences import line_modes, rotation, size, unbalance
 
 ORDERS = [np.array(order) for order in permutations(range(3))]
 # Load on a line that is not transposed is this unbalanced at most. One reversed phase makes it 2.8.
@@ -19,8 +19,6 @@ ODD_PHASE_SHARE = (0.04, 0.3)
 DEAD_CHANNEL_SHARE = 0.05
 # A failing voltage transformer errs in its angle too, so it is good only to this share once it has been scaled.
 SCALED_PHASE_DOUBT = 0.015
-# Grids run within a tenth or so of their rated voltage.
-RATED_VOLTAGE_BAND = 0.2
 # Patterns over the three phases match above the first likeness, and clash below the second.
 ALIKE, UNLIKE = 0.9, 0.7
 CLEAR_OF_NOISE = 15.0
@@ -30,16 +28,15 @@ ZERO_SEQUENCE_LEAK = 0.15
 LEAST_LOAD_SHARE = 0.03
 
 
-def check_station(line: Line, terminal: Terminal) -> tuple[Terminal | None, list[str]]:
-    """The terminal with what can be corrected put right, or None if it cannot be used, and what was found."""
-    warnings: list[str] = []
+def check_station(terminal: Terminal, warnings: list[str]) -> Terminal | None:
+    """The terminal with what can be corrected put right, or None if it cannot be used. What was found is added."""
     for quantity in (0, 1):
         terminal = _reversed_phase(terminal, quantity, warnings)
         checked = _odd_phase(terminal, quantity, warnings)
         if checked is None:
-            return None, warnings
+            return None
         terminal = checked
-    return _rated_voltage(line, _crossed_phases(terminal, warnings), warnings), warnings
+    return _crossed_phases(terminal, warnings)
 
 
 def healthy_state(terminal: Terminal, quantity: int) -> Complexes | None:
@@ -68,10 +65,7 @@ def _reversed_phase(terminal: Terminal, quantity: int, warnings: list[str]) -> T
     for phase in range(3):
         gains = _channel_gains(quantity, phase, -1)
         if unbalance(phases * gains[quantity]) < HEALTHY_UNBALANCE:
-            warnings.append(
-                f"The {QUANTITIES[quantity]} of phase {PHASES[phase]} at {terminal.name} is reversed against the other "
-                "two, and was turned round. Check that transformer's polarity, or reverse the channel in the event."
-            )
+            warnings.append(messages.reversed_phase(terminal, quantity, phase))
             return terminal.rewired(gains)
     return terminal
 
@@ -83,21 +77,20 @@ def _odd_phase(terminal: Terminal, quantity: int, warnings: list[str]) -> Termin
         return terminal
     shares = np.abs(phases) / max(float(np.median(np.abs(phases))), 1e-30)
     phase = int(np.abs(shares - 1).argmax())
-    share, name = float(shares[phase]), f"The {QUANTITIES[quantity]} of phase {PHASES[phase]} at {terminal.name}"
+    share = float(shares[phase])
     others_agree = np.ptp(np.delete(shares, phase)) < abs(share - 1) / 2
     if terminal.before is None or abs(share - 1) < ODD_PHASE_SHARE[quantity] or not others_agree:
         return terminal
     if share < DEAD_CHANNEL_SHARE:
-        warnings.append(f"{name} is missing before the fault, so its phasors were not used. Check that channel.")
+        warnings.append(messages.dead_phase(terminal, quantity, phase))
         return None
-    found = f"{name} is {share:.3g} times the other two before the fault"
     gains = _channel_gains(quantity, phase, 1 / share)
     if quantity == 0 and unbalance(phases * gains[0]) < ODD_PHASE_SHARE[0]:
-        warnings.append(f"{found}, and was scaled to match them. Check that voltage transformer and its ratio.")
+        warnings.append(messages.odd_phase(terminal, quantity, phase, share, scaled=True))
         return terminal.rewired(gains).doubted(SCALED_PHASE_DOUBT * (gains != 1))
     # A current may also be odd because a fault is already drawing on it, so it is doubted and not scaled.
-    warnings.append(f"{found}, so the intervals are wider. Check its ratio, and whether the fault began earlier.")
-    return terminal.doubted(np.abs(gains - 1) / 2)
+    warnings.append(messages.odd_phase(terminal, quantity, phase, share, scaled=False))
+    return replace(terminal, odd_current=phase) if quantity else terminal.doubted(np.abs(gains - 1) / 2)
 
 
 def has_pattern(terminal: Terminal, quantity: int) -> bool:
@@ -116,7 +109,12 @@ def likeness(first: Complexes, second: Complexes) -> complex:
 def _crossed_phases(terminal: Terminal, warnings: list[str]) -> Terminal:
     """Currents that are not on their voltages' phases. A fault changes both in one pattern, across an inductance."""
     volts, amps = (healthy_state(terminal, quantity) for quantity in (0, 1))
-    if volts is None or terminal.before is None or not (has_pattern(terminal, 0) and has_pattern(terminal, 1)):
+    if (
+        volts is None
+        or terminal.before is None
+        or terminal.rings
+        or not (has_pattern(terminal, 0) and has_pattern(terminal, 1))
+    ):
         return terminal
     turning = amps is not None and unbalance(amps) < HEALTHY_UNBALANCE
     # Where the two turn opposite ways, the one that turns backward is taken to be the wrong one.
@@ -132,23 +130,5 @@ def _crossed_phases(terminal: Terminal, warnings: list[str]) -> Terminal:
     best, orders = max(scores, key=lambda scored: scored[0])
     if scores[0][0] > UNLIKE or best < ALIKE:
         return terminal
-    warnings.append(
-        f"The currents at {terminal.name} are not on the same phases as its voltages. Its {QUANTITIES[wrong]} channels "
-        f"{', '.join(PHASES[phase] for phase in orders[wrong])} were taken as A, B, C. Check the channels' roles, "
-        "since the fault's phases are named after them."
-    )
+    warnings.append(messages.crossed_phases(terminal, wrong, orders[wrong].tolist()))
     return terminal.rewired(order=orders)
-
-
-def _rated_voltage(line: Line, terminal: Terminal, warnings: list[str]) -> Terminal:
-    volts = healthy_state(terminal, 0)
-    if volts is None or line.voltage_kv is None:
-        return terminal
-    measured_kv = size(volts) * np.sqrt(3) / 1e3
-    if abs(measured_kv / line.voltage_kv - 1) < RATED_VOLTAGE_BAND:
-        return terminal
-    warnings.append(
-        f"{terminal.name} shows {measured_kv:.4g} kV on a line of {line.voltage_kv:g} kV. Check the voltage "
-        "transformers' ratio, whether the file holds secondary values, and that this is the right line."
-    )
-    return replace(terminal, off_rating=float(np.log(measured_kv / line.voltage_kv)))

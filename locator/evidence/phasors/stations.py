@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import pairwise
+from itertools import combinations, pairwise
 
 import numpy as np
 
@@ -11,16 +11,17 @@ from locator.documents.event import Event
 from locator.documents.line import Line
 from locator.evidence.diagnosis import Diagnosis
 from locator.evidence.estimate import Skipped
-from locator.evidence.phasors.diagnosis import diagnose
+from locator.evidence.phasors import messages
 from locator.evidence.phasors.disturbance import shows_fault
-from locator.evidence.phasors.evidence import NEEDS_ONE_END, PhasorEvidence, undecided
+from locator.evidence.phasors.evidence import NEEDS_ONE_END, PhasorEvidence, another_line, undecided
 from locator.evidence.phasors.fault_type import EARTH_SHARE_AT_STATION, type_of_current
-from locator.evidence.phasors.pair_wiring import check_pair, same_record
+from locator.evidence.phasors.fault_window import on_one_fault
+from locator.evidence.phasors.phase_names import misnamed, same_record
 from locator.evidence.phasors.span import Span
 from locator.evidence.phasors.station_wiring import check_station
-from locator.evidence.waves.clock_alignment import ahead_or_behind
+from locator.evidence.phasors.voltage_level import healthy_kv, off_level, scaled_to
 from locator.measurement.phasors.fault_states import timeline_of
-from locator.measurement.phasors.terminal import QUANTITIES, Source, Terminal
+from locator.measurement.phasors.terminal import Source, Terminal
 from locator.measurement.phasors.typed import typed_terminals
 from locator.measurement.phasors.waveform import FREQUENCY_BAND, GRID_FREQUENCIES_HZ, waveform_of
 from locator.measurement.phasors.windows import Reading, measure
@@ -45,17 +46,24 @@ def gather(event: Event, route: Route, records: Sequence[Record]) -> PhasorEvide
         return PhasorEvidence.without_location(Diagnosis(), Skipped("needs a live three-phase line"))
     waveforms = [(record, waveform_of(record)) for record in records]
     readings = [Reading(record, waveform, timeline_of(waveform)) for record, waveform in waveforms if waveform]
-    chosen = _one_for_each_station(readings)
+    chosen = on_one_fault(line, _one_for_each_station(readings))
     measured, warnings = measure(line, chosen)
     rated_hz = _rated_hz(line, chosen, warnings)
-    complete = [terminal for terminal in measured if not _lacking(terminal)]
-    typed = typed_terminals(event, rated_hz)
+    usable = [terminal for terminal in measured if terminal.during[1].any()]
+    usable = [each if each.volts > LEAST_LIVE_VOLTS else each.rewired(np.array([[0.0], [1.0]])) for each in usable]
     # Typed phasors replace a station's record, since the user gave them on purpose.
-    terminals = sorted({terminal.km: terminal for terminal in (*complete, *typed)}.values(), key=lambda each: each.km)
-    unused = [terminal for terminal in measured if all(terminal.km != other.km for other in terminals)]
-    evidence = _weigh(line, rated_hz, terminals, warnings) if terminals else _from_currents(measured)
-    if terminals:
-        warnings += [f"{_lacking(each)} Its phasors were not used." for each in unused] + _clock_warnings(chosen)
+    by_place = {
+        (each.branch or "", each.km): each
+        for each in (*sorted(usable, key=lambda each: each.has_volts), *typed_terminals(event, rated_hz))
+    }
+    terminals = [by_place[place] for place in sorted(by_place)]
+    if any(terminal.has_volts for terminal in terminals):
+        evidence = _checked(line, rated_hz, terminals, warnings)
+        unused = [each for each in measured if (each.branch or "", each.km) not in by_place]
+        warnings += [messages.not_used(messages.lacking(each, 1)) for each in unused] + _clock_warnings(chosen)
+    else:
+        evidence, terminals = _from_currents(measured), []
+    readings = [*readings, *chosen]
     return replace(
         evidence,
         diagnosis=replace(evidence.diagnosis, warnings=(*warnings, *evidence.diagnosis.warnings)),
@@ -74,16 +82,6 @@ def _one_for_each_station(readings: Sequence[Reading]) -> list[Reading]:
     return list({reading.record.station.name: reading for reading in sorted(readings, key=merit)}.values())
 
 
-def _lacking(terminal: Terminal) -> str | None:
-    for quantity, present in enumerate((terminal.volts > LEAST_LIVE_VOLTS, terminal.during[1].any())):
-        if not present:
-            return (
-                f"The record at {terminal.name} lacks three {QUANTITIES[quantity]}s at power frequency: "
-                "check its channels' roles and units."
-            )
-    return None
-
-
 def _clock_warnings(readings: Sequence[Reading]) -> list[str]:
     """Compares the times that the slow records give for the fault. The waves check the fast ones."""
     timed = [each for each in readings if each.follows_onset and each.record.rate_hz < SLOWEST_WAVE_RATE_HZ]
@@ -93,11 +91,7 @@ def _clock_warnings(readings: Sequence[Reading]) -> list[str]:
             continue
         ahead_us = (other.record.start_ns - first.record.start_ns) / 1e3 + other.inception_us - first.inception_us
         if abs(ahead_us) > CLOCKS_APART_US[None in (first.record.clock_us, other.record.clock_us)]:
-            warnings.append(
-                f"The relay's clock at {other.record.station.name} is {ahead_or_behind(ahead_us)} that at "
-                f"{first.record.station.name}. The phasors need no common clock, but check that both records are of "
-                "one fault."
-            )
+            warnings.append(messages.clocks_apart(first.record.station.name, other.record.station.name, ahead_us))
     return warnings
 
 
@@ -110,54 +104,50 @@ def _rated_hz(line: Line, readings: Sequence[Reading], warnings: list[str]) -> f
         return stated_hz
     grid_hz = min(GRID_FREQUENCIES_HZ, key=lambda hz: abs(hz - measured_hz))
     if line.frequency_hz:
-        warnings.append(
-            f"The recordings are at {grid_hz:g} Hz and the line is stated at {stated_hz:g} Hz. Its reactances were "
-            f"taken as those at {grid_hz:g} Hz. Correct the line's frequency, or check that this is the right line."
-        )
+        warnings.append(messages.other_frequency(grid_hz, stated_hz))
     return grid_hz
 
 
-def _weigh(line: Line, rated_hz: float, terminals: list[Terminal], warnings: list[str]) -> PhasorEvidence:
-    for first, second in pairwise(terminals):
+def _checked(line: Line, rated_hz: float, terminals: list[Terminal], warnings: list[str]) -> PhasorEvidence:
+    for first, second in combinations(terminals, 2):
         if same_record(first, second):
-            warning = (
-                f"{first.name} and {second.name} have the same record or phasors. Give each station its own, or leave "
-                "out the station that has none."
-            )
-            return undecided(warning, reason="finds the same record at two stations")
+            return undecided(messages.same_record(first, second), reason="finds the same record at two stations")
     actual_hz = float(np.median([terminal.frequency_hz for terminal in terminals]))
-    chain = Chain.of(line, rated_hz, actual_hz if abs(actual_hz / rated_hz - 1) < FREQUENCY_BAND else rated_hz)
-    checked = []
-    for terminal in terminals:
-        corrected, found = check_station(line, terminal)
-        checked += [corrected] if corrected else []
-        warnings += found
-    terminals = _witnesses(line, chain, checked, warnings)
-    if not terminals:
+    actual_hz = actual_hz if abs(actual_hz / rated_hz - 1) < FREQUENCY_BAND else rated_hz
+    terminals = [checked for terminal in terminals if (checked := check_station(terminal, warnings))]
+    if off := off_level(line, terminals):
+        right = next((each for each in terminals if each not in off and healthy_kv(each)), None)
+        if right is None:
+            return another_line(messages.other_voltage(line, off))
+        for terminal in off:
+            terminals[terminals.index(terminal)], factors = scaled_to(terminal, right)
+            warnings.append(messages.scaled_station(terminal, right, factors))
+    terminals = _witnesses(line, Chain.of(line, rated_hz, actual_hz), terminals, warnings)
+    terminals.sort(key=lambda each: not each.has_volts)
+    if not terminals or not terminals[0].has_volts:
         return PhasorEvidence()
-    for index in range(len(terminals) - 1):
-        span, found = check_pair(Span(line, chain, Doubts.of(line), terminals[index], terminals[index + 1]))
-        terminals[index : index + 2] = span.ends
-        warnings += found
-    return diagnose(line, chain, terminals)
+    for index in range(1, len(terminals)):
+        leg = line.via(terminals[index].branch or terminals[0].branch)
+        span = Span(leg, Chain.of(leg, rated_hz, actual_hz), Doubts.of(leg), terminals[0], terminals[index])
+        if found := misnamed(span):
+            wrong, right_index = (0, index)[found[0]], (index, 0)[found[0]]
+            warnings.append(messages.renamed_phases(terminals[right_index], terminals[wrong], found[1].tolist()))
+            terminals[wrong] = terminals[wrong].rewired(order=found[1])
+    return PhasorEvidence(terminals=tuple(terminals), rated_hz=rated_hz, actual_hz=actual_hz)
 
 
 def _witnesses(line: Line, chain: Chain, terminals: list[Terminal], warnings: list[str]) -> list[Terminal]:
     """The stations that were connected to the line, and saw the event if any did."""
     # Behind an open breaker the voltage transformers may be on the bus. If they are on the line, a fault moves their
     # voltage at least as much as that of the end which feeds it.
-    if fed := [size(line_modes(each.change[0])) for each in terminals if each.is_connected]:
+    if fed := [size(line_modes(each.change[0])) for each in terminals if each.is_connected and each.has_volts]:
         terminals = [each for each in terminals if each.is_connected or size(line_modes(each.change[0])) > max(fed)]
     line_ohm = chain.series_ohm(0, chain.length_km)
-    faulted = [each for each in terminals if shows_fault(each, line_ohm, line.voltage_kv)]
+    faulted = [each for each in terminals if each.has_volts and shows_fault(each, line_ohm, line.voltage_kv)]
     if all(each.steady for each in faulted):
         return terminals
     absent = [each for each in terminals if each.steady and each not in faulted]
-    warnings += [
-        f"The record at {each.name} shows no fault, though that at {faulted[0].name} does, so it was not used for "
-        "phasors. Check that it is of the same event."
-        for each in absent
-    ]
+    warnings += [messages.saw_nothing(each, faulted[0]) for each in absent]
     return [each for each in terminals if each not in absent]
 
 
@@ -169,7 +159,7 @@ def _from_currents(terminals: Sequence[Terminal]) -> PhasorEvidence:
         if each.before is not None and size(each.change[1]) > LEAST_TYPED_STEP * size(each.before[1])
     ]
     fault_type = type_of_current(max(steps, key=size), EARTH_SHARE_AT_STATION) if steps else None
-    advice = " ".join(filter(None, map(_lacking, terminals))) or None
+    advice = " ".join(messages.lacking(each, int(each.volts > LEAST_LIVE_VOLTS)) for each in terminals) or None
     return PhasorEvidence(Diagnosis(fault_type=fault_type), sights=replace(NEEDS_ONE_END, advice=advice))
 
 

@@ -107,7 +107,7 @@ def _rms_of_piece(waveform: Waveform, timebase: Timebase, piece: slice, period_s
     rms[starts_s < -ROUNDING / timebase.rate_hz] = np.nan
     if unknown.any():
         rms[over_last_cycle(unknown.astype(float)) > ROUNDING] = np.nan
-    return rms[piece.start - first :]
+    return np.asarray(rms[piece.start - first :])
 
 
 def power_frequency_hz(waveforms: Sequence[Waveform]) -> float:

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d, minimum_filter1d, uniform_filter1d
 
 from locator.arrays import Complexes, Floats
-from locator.measurement.phasors.least_squares import fit_phasors
+from locator.measurement.phasors.least_squares import fit_phasors, sinusoid_basis
 from locator.measurement.phasors.terminal import OPEN_BREAKER_SHARE
 from locator.measurement.phasors.waveform import Waveform
 from locator.network.route import USUAL_SURGE_OHM
@@ -124,9 +124,23 @@ def _main_disturbance(waveform: Waveform) -> Timeline:
     ends = [at for phase, at in enumerate(openings) if at and (phase == faulted or at > onset + 1.3 * cycle)]
     end = min(ends, default=waveform.samples)
     start, end = _first_state(_activity(waveform, steps), onset, end, cycle)
+    if not under_way and (faded := _fading(waveform, onset)) and faded < end:
+        # What is calm only after the disturbance has faded is the grid's ringing, and no state of the fault.
+        start, end = start if faded - start > STEADY_CYCLES * cycle else onset, faded
     developed = under_way or start > onset
     tripped = any(at and _stays_open(amps[phase], onset, at, round(cycle)) for phase, at in enumerate(openings))
     return Timeline(None if under_way else onset, start, end, tripped=tripped, developed=developed)
+
+
+def _fading(waveform: Waveform, onset: int) -> int | None:
+    """Where the current that the disturbance added has fallen to half of its most, if it does soon."""
+    length = round(waveform.cycle)
+    amps = waveform.values[1, :, onset - length : onset + LONGEST_LEAD_CYCLES * length]
+    basis = sinusoid_basis(np.arange(amps.shape[-1]), waveform.cycle)
+    added = amps - (basis @ np.linalg.lstsq(basis[:length], amps[:, :length].T)[0]).T
+    swing = _swing(added[:, length:], length).max(axis=0)[:-length]
+    faded = np.flatnonzero(swing < np.maximum.accumulate(swing) / 2) if len(swing) else swing
+    return onset + int(faded[0]) if len(faded) and faded[0] > length else None
 
 
 def cycle_difference(values: Floats, cycle: float) -> Floats:

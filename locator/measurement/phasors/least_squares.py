@@ -10,14 +10,21 @@ from locator.arrays import Complexes, Floats
 
 # Time constants of the offset, in cycles. A few such decays add up to any that a grid can make.
 OFFSET_CYCLES = {1: (2.0,), 2: (8.0, 0.8), 3: (12.0, 1.5, 0.45)}
+# Samples a cycle, below which their differences are no slopes.
+FEWEST_FOR_SLOPES = 8
 
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    """Rms phasors, and one standard deviation of the real and of the imaginary part of each."""
+    """Rms phasors, and one standard deviation of the real and of the imaginary part of each.
+
+    The same fit to a signal's slope per radian gives j·phasor + drift. The drift is what ringing, a growing arc or an
+    offset add to it, and an inductance X takes the voltage X·drift for them.
+    """
 
     phasors: Complexes
     noise: Floats
+    drift: Complexes
 
 
 def fit_phasors(values: Floats, cycle: float, span: tuple[int, int], origin: float, *, offset: bool) -> Fit:
@@ -40,7 +47,11 @@ def fit_phasors(values: Floats, cycle: float, span: tuple[int, int], origin: flo
     freedom = max(1 - basis.shape[1] * length / (end - start) / 2, 0.2)
     density = np.sqrt(length * (slow**2).sum(axis=-1) / (arch @ arch) / freedom)
     noise = density * np.sqrt((solver[:2] ** 2).sum() / 4)
-    return Fit((weights[..., 0] - 1j * weights[..., 1]) / np.sqrt(2), noise)
+    rest = values[..., start:end] - weights[..., :2] @ basis[:, :2].T
+    step_rad = 2 * np.pi / cycle
+    slopes = np.gradient(rest, np.sin(step_rad), axis=-1) @ solver[:2].T * (cycle >= FEWEST_FOR_SLOPES)
+    to_phasor = np.array([1, -1j]) / np.sqrt(2)
+    return Fit(weights[..., :2] @ to_phasor, noise, slopes @ to_phasor)
 
 
 def _offset_terms(cycles: float, samples: int) -> int:

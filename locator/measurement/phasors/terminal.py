@@ -54,12 +54,21 @@ class Terminal:
     before_noise: Floats
     during_noise: Floats
     parts: tuple[Complexes, ...] = ()  # `during` again, from each shorter window
+    drifts: Complexes = field(default_factory=lambda: np.zeros((1, 2, 3), complex))  # of `during`, then of each part
+    branch: str | None = None  # `km` runs from the first end through its tee
+    between_phases: bool = False  # its voltages lack their zero sequence
+    parallel_amps: Complexes | None = None  # a parallel circuit's residual current, before and during
+    onset_rad: float | None = (
+        None  # one standard deviation of the instant that its angles count from, if that is the onset
+    )
+    lead_cycles: float = 0.0  # from the middle of the window before the fault to that of the one in it
     source: Source | None = None  # None for typed phasors
     steady: bool = False  # the record shows no step into this state
     energised: bool = False  # the line was dead before it
     tripped: bool = False
     saturated: bool = False
-    off_rating: float = 0.0  # ln of its voltage over the line's, where that is too far off to be true
+    odd_current: int | None = None  # the phase whose current before the fault is unlike the other two
+    magnetises: bool = False  # the current that was added has the second harmonic of a transformer's inrush
     ratio_doubt: Floats = field(default_factory=lambda: np.zeros(2))  # beyond the tolerance, common to three phases
 
     @property
@@ -69,6 +78,10 @@ class Terminal:
     @property
     def set_by_user(self) -> bool:
         return self.source is not None and self.source.set_by_user
+
+    @property
+    def has_volts(self) -> bool:
+        return bool(self.during[0].any())
 
     @property
     def volts(self) -> float:
@@ -92,7 +105,7 @@ class Terminal:
 
     @property
     def rotation(self) -> int:
-        return rotation((self.during if self.before is None else self.before)[0])
+        return rotation((self.during if self.before is None else self.before)[int(not self.has_volts)])
 
     @property
     def change(self) -> Complexes:
@@ -116,6 +129,7 @@ class Terminal:
             before_noise=self.before_noise[rows, columns] * np.abs(factors),
             during_noise=self.during_noise[rows, columns] * np.abs(factors),
             parts=tuple(part[rows, columns] * factors for part in self.parts),
+            drifts=self.drifts[:, rows, columns] * factors,
             source=source,
         )
 
@@ -156,13 +170,17 @@ def least_noise(state: Complexes, resolution: float) -> Floats:
     return np.asarray(resolution * np.abs(state).max(axis=-1, keepdims=True) * np.ones(3), float)
 
 
-def place_km(line: Line, station: Station) -> float:
-    """A station's place, put exactly on an end where it stands at one."""
-    if station.at_km >= line.length_km - END_SLACK_KM and station.at_km > line.length_km / 2:
-        return line.length_km
-    return 0.0 if station.at_km <= END_SLACK_KM else station.at_km
+def place_of(line: Line, station: Station) -> tuple[str | None, float]:
+    """A station's branch and its kilometre from the first end, put exactly on an end where it stands at one."""
+    branch = line.branch_of(station.name)
+    name, km = (branch.name, branch.from_km + station.at_km) if branch else (None, station.at_km)
+    end_km = line.via(name).length_km
+    if km >= end_km - END_SLACK_KM and km > end_km / 2:
+        return name, end_km
+    return name, 0.0 if km <= END_SLACK_KM else km
 
 
 def toward_rising_km(line: Line, station: Station) -> Floats:
-    """Factors for a state. Current is positive into the line at its far end, which is toward falling kilometres."""
-    return np.array([[1.0], [-1.0 if place_km(line, station) == line.length_km else 1.0]])
+    """Factors for a state. Current is positive into the line at a far end, which is toward falling kilometres."""
+    branch, km = place_of(line, station)
+    return np.array([[1.0], [-1.0 if km == line.via(branch).length_km else 1.0]])

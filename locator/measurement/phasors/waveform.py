@@ -9,6 +9,7 @@ from locator.documents.event import Role
 from locator.recordings.station_record import Record
 
 ROLES: tuple[tuple[Role, ...], ...] = (("VA", "VB", "VC"), ("IA", "IB", "IC"))
+BETWEEN_PHASES: tuple[Role, ...] = ("VAB", "VBC", "VCA")
 MOST_PER_CYCLE = 64
 # Relays' filtered reports have four samples a cycle.
 FEWEST_PER_CYCLE = 3.8
@@ -24,6 +25,8 @@ CLEAN_SHARE = 0.005
 LIVE_POWER_SHARE = 1e-4
 # Windows, half a cycle apart, among which the frequency is measured.
 EARLY_WINDOWS = 4
+# Above this rate a real current takes more than two samples to reach half of its peak.
+LEAPS_SHOW_HZ = 3000.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +37,8 @@ class Waveform:
     rate_hz: float
     first_s: float  # of the first sample, from the record's own first sample
     frequency_hz: float
+    between_phases: bool = False  # only the voltages between phases were recorded, so these lack their zero sequence
+    parallel_amps: Floats | None = None  # a parallel circuit's residual current
 
     @property
     def cycle(self) -> float:
@@ -58,22 +63,41 @@ def waveform_of(record: Record) -> Waveform | None:
     """None unless the record holds a cycle of three voltages or three currents at power frequency."""
     frequencies = list(dict.fromkeys(hz for hz in (record.frequency_hz, *GRID_FREQUENCIES_HZ) if hz > 0))
     cycle = record.rate_hz / frequencies[0]
-    present = [all(role in record.signals for role in roles) for roles in ROLES]
+    present = [all(role in record.signals for role in roles) for roles in (*ROLES, BETWEEN_PHASES)]
     if not any(present) or cycle < FEWEST_PER_CYCLE or record.samples < FEWEST_CYCLES * cycle:
         return None
     # A block's mean has its nulls at the multiples of the new rate, where the aliases of the fundamental would lie.
     block = max(int(cycle // MOST_PER_CYCLE), 1)
     values = np.zeros((2, 3, record.samples // block))
-    for quantity in np.flatnonzero(present).tolist():
-        for phase, role in enumerate(ROLES[quantity]):
-            values[quantity, phase] = record.signals[role][: values.shape[-1] * block].reshape(-1, block).mean(axis=1)
-    rate_hz = record.rate_hz / block
+
+    def thinned(role: Role) -> Floats:
+        return np.asarray(record.signals[role][: values.shape[-1] * block].reshape(-1, block).mean(axis=1), float)
+
+    for quantity in np.flatnonzero(present[:2]).tolist():
+        values[quantity] = [thinned(role) for role in ROLES[quantity]]
+    if between_phases := present[2] and not present[0]:
+        between = np.array([thinned(role) for role in BETWEEN_PHASES])
+        values[0] = (between - np.roll(between, 1, axis=0)) / 3
+    if present[1] and _are_gated(record):
+        values[1] = 0
+    parallel_amps = thinned("IP") if "IP" in record.signals else None
+    rate_hz, first_s = record.rate_hz / block, (block - 1) / 2 / record.rate_hz
     for quantity in (0, 1):
         measured_hz = _frequency_hz(values[quantity], rate_hz, frequencies, stated=record.frequency_hz > 0)
         if measured_hz is not None:
-            return Waveform(values, rate_hz, (block - 1) / 2 / record.rate_hz, measured_hz)
+            return Waveform(values, rate_hz, first_s, measured_hz, between_phases, parallel_amps)
         values[quantity] = 0
     return None
+
+
+def _are_gated(record: Record) -> bool:
+    """Whether the currents were recorded only from a trigger on. A line's current cannot leap to its peak."""
+    signals = [record.signals[role] for role in ROLES[1]]
+    if any(signal[0] != signal[3] for signal in signals):
+        return False
+    amps = np.abs([signal - signal[0] for signal in signals]).max(axis=0)
+    first = int(np.argmax(amps > 0))
+    return first > 0 and amps[first : first + 2].max() > amps.max() / 2 and record.rate_hz > LEAPS_SHOW_HZ
 
 
 def _frequency_hz(phases: Floats, rate_hz: float, candidates_hz: list[float], *, stated: bool) -> float | None:

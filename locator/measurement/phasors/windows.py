@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from locator.arrays import Floats
+from locator.arrays import Complexes, Floats
 from locator.documents.line import Line
-from locator.measurement.phasors.ct_saturation import Damage, Mended, unclipped, unsaturated
+from locator.measurement.phasors.ct_saturation import FEWEST_PER_CYCLE, Damage, Mended, unclipped, unsaturated
 from locator.measurement.phasors.fault_states import Timeline
 from locator.measurement.phasors.least_squares import Fit, fit_phasors
 from locator.measurement.phasors.terminal import (
@@ -17,13 +17,13 @@ from locator.measurement.phasors.terminal import (
     Source,
     Terminal,
     least_noise,
-    place_km,
+    place_of,
     toward_rising_km,
     was_dead,
 )
 from locator.measurement.phasors.waveform import Waveform, refined_frequency_hz
 from locator.network.route import USUAL_SURGE_OHM
-from locator.network.sequences import PHASES
+from locator.network.sequences import PHASES, size
 from locator.recordings.station_record import Record
 
 # All in cycles. The first fronts and the fastest offsets die away in the first part of the fault.
@@ -38,6 +38,8 @@ PART_SHARE = 0.6
 RESOLUTION = 2e-5
 # After a collapse a capacitive voltage transformer rings on, with this share of the step left after one cycle.
 CVT_SHARE = 0.03
+# Transformers' relays take this share of second harmonic for inrush, which no fault has.
+INRUSH_SHARE = 0.2
 DAMAGE_WORDS: dict[Damage, str] = {
     "clipped": "is clipped. It was restored from the rest of each cycle. Widen the recorder's input range.",
     "saturated": "is cut by saturation. It was restored from the rest of each cycle. Check the transformer's burden.",
@@ -156,23 +158,46 @@ def _terminal(line: Line, reading: Reading, span: tuple[int, int], set_by_user: 
         middle_cycles = max(reading.since_onset(sum(span) / 2), 1)
         noise[0] = np.hypot(noise[0], CVT_SHARE / middle_cycles * np.abs(during.phasors[0] - before.phasors[0]))
     parts = _parts(span, waveform.cycle)
+    part_fits = [fit_phasors(values, waveform.cycle, part, origin, offset=True) for part in parts]
+    branch, km = place_of(line, station)
+    parallel_amps = None
+    if waveform.parallel_amps is not None:
+        residual = waveform.parallel_amps * toward_rising_km(line, station)[1]
+        fits = [fit_phasors(residual, waveform.cycle, each, origin, offset=True) for each in (prefault or span, span)]
+        parallel_amps = np.array([fit.phasors for fit in fits]) * [prefault is not None, 1]
     return Terminal(
         station,
-        place_km(line, station),
+        km,
         waveform.frequency_hz,
         before=None if before is None else before.phasors,
         during=during.phasors,
         before_noise=np.zeros((2, 3)) if before is None else _noise(before, mended_before),
         during_noise=noise,
-        parts=tuple(fit_phasors(values, waveform.cycle, part, origin, offset=True).phasors for part in parts),
+        parts=tuple(fit.phasors for fit in part_fits),
+        drifts=np.array([fit.drift for fit in (during, *part_fits)]),
+        branch=branch,
+        between_phases=waveform.between_phases,
+        parallel_amps=parallel_amps,
+        onset_rad=2 * np.pi / waveform.cycle if reading.follows_onset else None,
+        lead_cycles=(sum(span) - sum(prefault)) / 2 / waveform.cycle if prefault else 0.0,
         source=Source(
             reading.record.index, replace(waveform, values=values), origin, prefault, span, parts, set_by_user
         ),
         steady=reading.timeline.steady or reading.timeline.interrupted,
         energised=energised,
         tripped=reading.timeline.tripped,
+        magnetises=before is not None
+        and not mended
+        and _magnetises(values[1], waveform.cycle, span, during.phasors[1] - before.phasors[1]),
         saturated=any(quantity for quantity, _ in mended),
     )
+
+
+def _magnetises(amps: Floats, cycle: float, span: tuple[int, int], added: Complexes) -> bool:
+    if cycle < FEWEST_PER_CYCLE or span[1] - span[0] < 2 * cycle:
+        return False
+    second = fit_phasors(amps, cycle / 2, span, 0, offset=False).phasors
+    return size(second) > INRUSH_SHARE * size(added)
 
 
 def _with_prefault(reading: Reading) -> tuple[Waveform, tuple[int, int] | None]:

@@ -165,7 +165,7 @@ def without_drift(scale: Scale, per_us: float) -> Floats:
     stride = max(scale.span, samples // 24)
     index = np.arange(scale.coefficients.shape[1])
     medians = [median_filter(mode[::stride], samples // stride | 1, mode="nearest") for mode in scale.coefficients]
-    return scale.coefficients - np.array([np.interp(index, index[::stride], median) for median in medians])
+    return np.asarray(scale.coefficients - [np.interp(index, index[::stride], median) for median in medians])
 
 
 def rms_before(size: Floats, samples: int, gap: int) -> Floats:

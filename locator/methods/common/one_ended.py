@@ -18,8 +18,6 @@ OWN_ERROR = 0.001
 UNEVEN_LINE_ERROR = 0.008
 # Two stations' intervals that do not meet are widened this much more than it takes to make them.
 DISAGREEMENT_MARGIN = 1.3
-# An interval that comes within this share of the line of its far end may as well reach it.
-NEAR_END_SHARE = 0.02
 OFF_LINE_ADVICE = "Check the line's impedances and the transformers' ratios, and add the far end's record."
 
 Method = Callable[[Sight, Reach], Estimate | Skipped]
@@ -60,12 +58,7 @@ def _reconciled(sight: Sight, best: Estimate, other: Place) -> Estimate:
         return best
     factor = DISAGREEMENT_MARGIN * apart_km / max(apart_km - gap_km, 1e-9)
     wider = intervals.place(km, factor * (km - low_km), factor * (high_km - km), sight.bounds_km)
-    data = "zero-sequence impedance" if sight.fault_type in SINGLES else "impedance"
-    warning = (
-        f"Each end alone puts the fault in a different place, so the recordings contradict the line's {data}. "
-        "Check it, and state any parallel circuit or series capacitor."
-    )
-    return replace(best, place=wider or best.place, warnings=(*best.warnings, warning))
+    return replace(best, place=wider or best.place)
 
 
 def bounded(sight: Sight, reach: Reach, spread_km: float) -> Place | Skipped:
@@ -77,8 +70,6 @@ def bounded(sight: Sight, reach: Reach, spread_km: float) -> Place | Skipped:
     nearer_km, further_km = np.hypot(scatter_km, np.linalg.norm([own_km, spread_km, 2 * past_tap_km]))[:: sight.heading]
     # A capacitor cancels part of the line, so the fault behind it seems nearer than it is.
     below_km, above_km = (float(nearer_km), float(further_km) + sight.capacitor_km(km))[:: sight.heading]
-    for rival_km in sight.rivals_km:
-        below_km, above_km = max(below_km, km - rival_km + own_km), max(above_km, rival_km - km + own_km)
     found = intervals.place(km, below_km, above_km, sight.bounds_km)
     if found is None:
         return Skipped(f"puts the fault {distance_km:.1f} km from {name}, which is not on the line", OFF_LINE_ADVICE)
@@ -94,11 +85,5 @@ def bounded(sight: Sight, reach: Reach, spread_km: float) -> Place | Skipped:
     return found
 
 
-def warnings_of(sight: Sight, found: Place) -> list[str]:
-    warnings = intervals.plant_warnings(sight.line, [sight.terminal], earth=sight.fault_type in SINGLES)
-    if sight.alone and min(abs(km - sight.end_km) for km in found.interval_km) <= NEAR_END_SHARE * sight.ahead_km:
-        warnings.append(
-            f"From {sight.terminal.name} alone, a fault near the far end cannot be told from one just past it. "
-            "Add the far end's record, or check that its breaker tripped too."
-        )
-    return warnings
+def notes_of(sight: Sight) -> list[str]:
+    return intervals.plant_notes(sight.line, earth=sight.fault_type in SINGLES)

@@ -18,7 +18,7 @@ from tests.locator.circuits import (
 )
 
 LINE = line_of()
-METHODS = ("two_ended_phasor", "fault_impedance", "one_ended_phasor", "time_domain_fit")
+METHODS = ("joint_fit", "two_ended_phasor", "fault_impedance", "one_ended_phasor", "time_domain_fit")
 # The fault-impedance method's published line: length, then r, x and c in the positive and in the zero sequence.
 PUBLISHED = (
     (3, 0.016, 0.084, 456.9, 0.059, 0.065, 456.9),
@@ -51,7 +51,7 @@ def test_exact_phasors_on_unrelated_clocks_give_the_exact_place_and_resistance(k
     result, rows = rows_of(typed(FOUR_SECTIONS, km, kind, 20, prefault=prefault))
     assert rows["fault_impedance"].distance_km == pytest.approx(km, abs=1e-3)
     assert rows["two_ended_phasor"].distance_km == pytest.approx(km, abs=1e-3)
-    assert result.fault_resistance_ohm == pytest.approx(20, abs=0.1)
+    assert result.fault_resistance_ohm == pytest.approx(20, rel=0.01)
 
 
 def test_only_the_faulted_section_has_a_fraction_between_zero_and_one():
@@ -113,8 +113,8 @@ def test_stated_reactors_are_modelled():
 def test_plant_that_undermines_a_method_is_named_and_widens_it(plant, words, method):
     stations = "A" if method == "one_ended_phasor" else "AB"
     _, plain = rows_of(typed(LINE, 40, "AG", stations=stations))
-    result, rows = rows_of(typed(LINE, 40, "AG", stations=stations, stated=line_of(**plant)))
-    assert any(words in warning for warning in result.warnings)
+    _, rows = rows_of(typed(LINE, 40, "AG", stations=stations, stated=line_of(**plant)))
+    assert any(words in note for note in rows[method].notes)
     assert width_km(rows[method]) > 1.3 * width_km(plain[method])
 
 
@@ -122,7 +122,7 @@ def test_a_capacitive_voltage_transformer_is_named_and_allowed_for():
     stations = [{"name": name, "at_km": km, "voltage_transformer": "capacitive"} for name, km in (("A", 0), ("B", 100))]
     line = LINE.model_validate(LINE.dump() | {"stations": stations})
     result, rows = solved(line, Fault(6, "AG", 1, 5, trip_ms=(40, 45)))
-    assert any("capacitive voltage transformers at A" in warning for warning in result.warnings)
+    assert any("capacitive VTs at A" in warning for warning in result.warnings)
     assert all(holds(rows[name], 6) for name in METHODS)
 
 

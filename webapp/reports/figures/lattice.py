@@ -91,7 +91,8 @@ def _earliest(report: Report) -> StationWaves:
 
 def _place_of(line: Line, station: str) -> Place:
     branch = line.branch_of(station)
-    return on_leg(line, line.station(station).at_km + (branch.from_km if branch else 0), branch and branch.name)
+    at_km = line.station(station).at_km
+    return on_leg(line, at_km + branch.from_km, branch.name) if branch else on_leg(line, at_km, None)
 
 
 def _launch_us(report: Report, trial: Place) -> float:

@@ -32,8 +32,8 @@ def miswired(station, gains=(1,) * 6, order=range(6), km=30, stations="AB"):
 @pytest.mark.parametrize(
     ("station", "mistake", "words"),
     [
-        ("A", {"gains": (1, 1, 1, -1, -1, -1)}, "current transformers at A seem reversed"),
-        ("B", {"gains": (1, 1, 1, -1, -1, -1)}, "current transformers at B seem reversed"),
+        ("A", {"gains": (1, 1, 1, -1, -1, -1)}, "CTs at A seem reversed"),
+        ("B", {"gains": (1, 1, 1, -1, -1, -1)}, "CTs at B seem reversed"),
         ("B", {"gains": (1, 1, 1, 1, -1, 1)}, "current of phase B at B is reversed"),
         ("A", {"gains": (-1, 1, 1, 1, 1, 1)}, "voltage of phase A at A is reversed"),
         ("A", {"gains": (1, 0.9, 1, 1, 1, 1)}, "voltage of phase B at A is 0.9 times"),
@@ -50,13 +50,13 @@ def test_a_wiring_mistake_is_named_and_corrected(station, mistake, words):
     (warning,) = evidence.diagnosis.warnings
     assert words in warning
     assert evidence.diagnosis.fault_type == "BG"
-    assert evidence.two_ends.match.km == pytest.approx(30, abs=0.2)
+    assert evidence.joint.place.distance_km == pytest.approx(30, abs=0.2)
 
 
 def test_a_file_of_secondary_values_is_scaled_by_the_other_end():
     evidence = miswired("A", gains=np.repeat([1 / 2000, 1 / 400], 3))
     assert "secondary values" in evidence.diagnosis.warnings[0]
-    assert evidence.two_ends.match.km == pytest.approx(30, abs=0.2)
+    assert evidence.joint.place.distance_km == pytest.approx(30, abs=0.2)
 
 
 @pytest.mark.parametrize("station", "AB")
@@ -66,13 +66,13 @@ def test_a_reversed_transformer_does_not_bring_an_external_fault_on_to_the_line(
     assert f"at {station} seem reversed" in diagnosis.warnings[0]
 
 
-@pytest.mark.parametrize(("station", "status"), [("A", "undetermined"), ("B", "external")])
-def test_with_no_load_a_reversed_transformer_still_sends_no_crew_to_an_external_fault(station, status):
+@pytest.mark.parametrize("station", "AB")
+def test_with_no_load_a_reversed_transformer_still_sends_no_crew_to_an_external_fault(station):
     before, during = states(LINE, load_deg=0), states(LINE, -1, "BG", load_deg=0)
     signals = {name: samples([(0, before[name]), (83, during[name])], seed=ord(name)) for name in "AB"}
     signals[station][3:] *= -1
     result, _ = rows_of(*recorded(LINE, signals))
-    assert result.status == status
+    assert result.status == "external"
     assert "reversed" in result.warnings[0]
 
 
@@ -99,7 +99,7 @@ def test_phases_that_turn_backward_at_both_ends_are_no_mistake():
 def test_two_phases_swapped_at_one_end_are_mended_in_a_balanced_fault(order):
     signals = fault_samples(LINE, 30, "ABC")
     signals["B"] = signals["B"][[*order, *np.add(order, 3)]]
-    assert evidence_of(*recorded(LINE, signals)).two_ends.match.km == pytest.approx(30, abs=0.2)
+    assert evidence_of(*recorded(LINE, signals)).joint.place.distance_km == pytest.approx(30, abs=0.2)
 
 
 def test_the_same_phasors_at_both_ends_locate_nothing():
@@ -115,7 +115,7 @@ def test_records_of_two_different_faults_locate_nothing(other):
     signals = {"A": fault_samples(LINE, 30, "AG")["A"], "B": fault_samples(LINE, *other)["B"]}
     result, _ = rows_of(*recorded(LINE, signals))
     assert result.status == "undetermined"
-    assert any("event" in warning for warning in result.warnings)
+    assert "event" in result.reason
 
 
 def test_a_record_of_plain_load_beside_one_of_a_fault_is_set_aside():
@@ -195,7 +195,7 @@ def test_reactors_that_the_line_leaves_out_are_asked_for():
 @pytest.mark.parametrize(
     ("gains", "words"),
     [
-        ((0.5, 1), "current transformers' ratios"),
+        ((0.5, 1), "CT ratios"),
         ((1, -1), "at B seem reversed"),
         ((-1, -1), "at A and B seem reversed"),
     ],
@@ -211,10 +211,10 @@ def test_reactors_that_the_line_leaves_out_do_not_hide_a_wiring_mistake(gains, w
     assert result.distance_km == pytest.approx(80, abs=3)
 
 
-def test_ends_swapped_on_a_mixed_line_are_named_and_no_interval_shuts_out_the_true_place():
+def test_ends_swapped_on_a_mixed_line_are_named_and_the_true_place_is_a_candidate():
     line = line_of(((OVERHEAD, 60), (CABLE, 20)))
     signals = fault_samples(line, 20, "AG")
-    result, rows = rows_of(*recorded(line, {"A": signals["B"], "B": signals["A"]}))
+    result, _ = rows_of(*recorded(line, {"A": signals["B"], "B": signals["A"]}))
     assert any("swapped" in warning for warning in result.warnings)
-    assert holds(rows["two_ended_phasor"], 20)
-    assert result.status != "located" or holds(result, 20)
+    assert result.status == "ambiguous"
+    assert any(holds(candidate, 20) for candidate in result.candidates)

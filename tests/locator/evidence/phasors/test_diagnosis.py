@@ -31,7 +31,9 @@ def test_every_type_is_named_from_one_end_or_two(kind, stations, prefault):
 @pytest.mark.parametrize("stations", ["AB", "A"])
 @pytest.mark.parametrize("kind", ["AG", "BC", "ABC"])
 def test_a_fault_on_the_bus_is_external(kind, stations, prefault):
-    assert evidence_of(typed(LINE, -1, kind, 2, stations=stations, prefault=prefault)).diagnosis.scope == "external"
+    # One balanced state at one station could as well be load that flows in past a fault on the line.
+    scope = "unknown" if (kind, stations, prefault) == ("ABC", "A", False) else "external"
+    assert evidence_of(typed(LINE, -1, kind, 2, stations=stations, prefault=prefault)).diagnosis.scope == scope
 
 
 def test_one_end_cannot_tell_a_fault_on_the_far_bus_from_one_on_the_line():

@@ -92,12 +92,12 @@ def test_the_inception_and_the_place_are_found_at_any_rate(rate_hz):
     event, records = recorded(LINE, fault_samples(LINE, 30, "AG", rate_hz=rate_hz), rate_hz)
     evidence = evidence_of(event, records)
     assert evidence.inception_us[0] == pytest.approx(83_000, abs=max(1e6 / rate_hz, 400))
-    assert evidence.two_ends.match.km == pytest.approx(30, abs=0.2)
+    assert evidence.joint.place.distance_km == pytest.approx(30, abs=0.2)
 
 
 def test_a_grid_off_its_rated_frequency_is_measured_at_its_own():
     evidence = evidence_of(*recorded(LINE, fault_samples(LINE, 30, "AG", hz=48.7)))
-    assert evidence.two_ends.span.first.frequency_hz == pytest.approx(48.7, abs=0.005)
+    assert evidence.two_ends.first.frequency_hz == pytest.approx(48.7, abs=0.005)
     assert evidence.diagnosis.fault_type == "AG"
 
 
@@ -113,13 +113,13 @@ def test_little_more_than_a_cycle_before_the_fault_is_enough():
     signals = {name: rows[:, 116:] for name, rows in fault_samples(LINE, 30, "AG", hz=49.8).items()}
     evidence = evidence_of(*recorded(LINE, signals))
     assert evidence.inception_us[0] == pytest.approx(25_000, abs=1500)
-    assert evidence.two_ends.match.km == pytest.approx(30, abs=0.2)
+    assert evidence.joint.place.distance_km == pytest.approx(30, abs=0.2)
 
 
 def test_a_line_stated_at_the_wrong_frequency_is_named_and_still_solved():
     evidence = evidence_of(*recorded(LINE, fault_samples(LINE, 30, "AG", hz=60)))
     assert "recordings are at 60 Hz" in evidence.diagnosis.warnings[0]
-    assert evidence.two_ends.match.km == pytest.approx(30, abs=0.1)
+    assert evidence.joint.place.distance_km == pytest.approx(30, abs=0.1)
 
 
 def test_every_window_ends_before_the_first_breaker_opens_and_ignores_the_reclose():
@@ -129,7 +129,7 @@ def test_every_window_ends_before_the_first_breaker_opens_and_ignores_the_reclos
     for index in (0, 1):
         start_ms, end_ms = fault_window_ms(evidence, index)
         assert 83 < start_ms < end_ms - 20 < 135 - 20
-    assert evidence.two_ends.match.km == pytest.approx(30, abs=0.1)
+    assert evidence.joint.place.distance_km == pytest.approx(30, abs=0.1)
 
 
 @pytest.mark.parametrize(("spreads_ms", "measured"), [(133, "AG"), (99, "ABG")])
@@ -140,7 +140,7 @@ def test_an_evolving_fault_is_measured_in_one_steady_state(spreads_ms, measured)
     start_ms, end_ms = fault_window_ms(evidence)
     assert not start_ms < spreads_ms < end_ms
     assert evidence.diagnosis.fault_type == measured
-    assert evidence.two_ends.match.km == pytest.approx(70, abs=0.3)
+    assert evidence.joint.place.distance_km == pytest.approx(70, abs=0.3)
 
 
 def test_a_small_fault_that_flashes_over_is_measured_after_that_and_compared_with_the_healthy_line():
@@ -150,7 +150,7 @@ def test_a_small_fault_that_flashes_over_is_measured_after_that_and_compared_wit
     before, during = evidence.windows[0]
     assert before.end_us < 83_000 < 163_000 < during.start_us
     assert evidence.diagnosis.warnings == ()
-    assert evidence.two_ends.match.km == pytest.approx(30, abs=0.1)
+    assert evidence.joint.place.distance_km == pytest.approx(30, abs=0.1)
 
 
 def test_a_window_set_by_the_user_is_used_and_marked():
@@ -197,11 +197,11 @@ def test_currents_alone_name_the_type_and_nothing_more():
     assert "record at A lacks three voltages" in result.reason
 
 
-def test_an_end_without_voltages_is_named_and_the_other_works_alone():
+def test_an_end_without_voltages_lends_its_currents():
     signals = fault_samples(LINE, 30, "BC")
     signals["B"][:3] *= 1e-6
-    result, _ = rows_of(*recorded(LINE, signals))
-    assert "record at B lacks three voltages" in result.warnings[0]
+    result, rows = rows_of(*recorded(LINE, signals))
+    assert rows["joint_fit"].notes[0].startswith("From A and B")
     assert result.distance_km == pytest.approx(30, abs=0.5)
 
 

@@ -6,10 +6,8 @@ true, so at the fault, and only there,
     U_S(x) = U_R(x)·e^(jδ)
 
 in the positive and the negative sequence. The clock angle δ is solved for too, and no zero-sequence data are needed.
-`locator.evidence.phasors.voltage_profiles` solves it, weighing each equation by the errors that bear on it.
+voltage_profiles.py solves it, weighing each equation by the errors that bear on it.
 """
-
-from collections.abc import Iterator
 
 import numpy as np
 
@@ -18,10 +16,9 @@ from locator.evidence.bundle import Evidence
 from locator.evidence.estimate import Estimate, Skipped
 from locator.evidence.phasors import intervals
 from locator.evidence.phasors.fault_type import resistance_ohm
-from locator.evidence.phasors.loop_impedance import Sight
-from locator.evidence.phasors.mistake_search import Explanation
-from locator.evidence.phasors.voltage_profiles import refine
+from locator.evidence.phasors.span import Span
 from locator.methods.common import phasor_exhibits
+from locator.methods.two_ended_phasor.voltage_profiles import Match, matches, refine
 from locator.network.place import SIGMAS_95, Place
 from locator.network.sequences import line_modes
 from locator.network.tolerances import Doubts
@@ -33,23 +30,22 @@ OWN_ERROR = 5e-5
 # An error that is the same all along the line nearly cancels here. But towers and sag change along a real line, which
 # moves the answer by this share of the impedance's doubt.
 UNEVEN_SHARE = 0.5
-# A station alone dissents when the answer lies this many times as far off as its interval reaches.
-DISSENT_RATIO = 2.0
+# Another solution within this χ² of the best is at least a twentieth as probable.
+RIVAL_COST = 6.0
 
 
 def estimate(evidence: Evidence) -> Estimate | Skipped:
-    explanation = evidence.phasors.two_ends
-    if isinstance(explanation, Skipped):
-        return explanation
-    span, match = explanation.span, explanation.match
+    span = evidence.phasors.two_ends
+    if isinstance(span, Skipped):
+        return span
     bounds_km = span.first.km, span.second.km
-    if lacking := intervals.lacking_data(span.line, span.chain, *bounds_km, earth=False):
+    if lacking := intervals.lacking_data(span.line, *bounds_km, earth=False):
         return lacking
+    match, *others = matches(span)
+    rivals = [other for other in others if other.cost < match.cost + RIVAL_COST]
     windows_km = [refine(window, match.km, match.clock_rad, match.errors).km for window in span.windows()]
     spread_km = intervals.spread_km(match.km, windows_km, span.length_km)
-    below_km, above_km = _half_widths_km(explanation, spread_km)
-    for edge_km in _dissent_km(evidence.phasors.sights, match.km):
-        below_km, above_km = max(below_km, match.km - edge_km), max(above_km, edge_km - match.km)
+    below_km, above_km = _half_widths_km(span, match, rivals, spread_km)
     found = intervals.place(match.km, below_km, above_km, bounds_km)
     if found is None:
         return Skipped(
@@ -71,15 +67,14 @@ def estimate(evidence: Evidence) -> Estimate | Skipped:
         notes=(
             f"From {span.names}, which need no common clock.",
             f"The phasors fit the line with χ² = {match.chi_squared:.1f} for {match.freedom} degrees of freedom.",
+            *intervals.plant_notes(span.line, earth=False),
         ),
-        warnings=tuple(intervals.plant_warnings(span.line, span.ends, earth=False)),
-        exhibits=(_profiles(explanation, found), *phasor_exhibits.windows_table(span.first, match.km, windows_km)),
+        exhibits=(_profiles(span, found), *phasor_exhibits.windows_table(span.first, match.km, windows_km)),
     )
 
 
-def _half_widths_km(explanation: Explanation, spread_km: float) -> tuple[float, float]:
-    """Below and above the answer. A poor fit widens both, and each rival explanation its own side."""
-    span, match = explanation.span, explanation.match
+def _half_widths_km(span: Span, match: Match, rivals: list[Match], spread_km: float) -> tuple[float, float]:
+    """Below and above the answer. A poor fit widens both, and each rival solution its own side."""
     own_km = span.length_km * np.hypot(OWN_ERROR, UNEVEN_SHARE * Doubts.of(span.line).impedance)
     fitted_km = SIGMAS_95 * np.hypot(match.sigma_km * np.sqrt(max(match.misfit, 1)), own_km)
     half_km = float(np.linalg.norm([fitted_km, spread_km, intervals.tap_km(span.line, span.first.km, span.second.km)]))
@@ -90,23 +85,13 @@ def _half_widths_km(explanation: Explanation, spread_km: float) -> tuple[float, 
     edges_ohm = np.interp(km, span.chain.joints_km, ohm) + np.array([-half_ohm, half_ohm])
     reached_km = np.abs(np.interp(edges_ohm, ohm, span.chain.joints_km) - km)
     below_km, above_km = np.where((edges_ohm < 0) | (edges_ohm > ohm[-1]), np.maximum(reached_km, half_km), reached_km)
-    for rival in explanation.rivals:
+    for rival in rivals:
         below_km = max(below_km, match.km - rival.km + rival.sigma_km)
         above_km = max(above_km, rival.km - match.km + rival.sigma_km)
     return float(below_km), float(above_km)
 
 
-def _dissent_km(sights: tuple[Sight, ...] | Skipped, km: float) -> Iterator[float]:
-    """The near edge of what each station alone allows, where that is far from `km`. The fit can miss a wrong datum."""
-    for sight in () if isinstance(sights, Skipped) else sights:
-        if not sight.lacks() and not sight.capacitors and (reach := sight.reach):
-            edge_km = float(np.clip(km, reach.km - reach.below_km, reach.km + reach.above_km))
-            if abs(km - reach.km) > DISSENT_RATIO * abs(edge_km - reach.km):
-                yield edge_km
-
-
-def _profiles(explanation: Explanation, found: Place) -> Chart:
-    span = explanation.span
+def _profiles(span: Span, found: Place) -> Chart:
     km = np.linspace(span.first.km, span.second.km, phasor_exhibits.CURVE_POINTS)
     induced = span.has_prefault
     first, second = (end.change if induced else end.during for end in span.ends)
