@@ -5,6 +5,7 @@ import shutil
 from urllib.parse import urlsplit
 
 import pytest
+from django.contrib.staticfiles.handlers import StaticFilesHandlerMixin
 
 from tests.support.needs import missing
 from tests.support.web import signed_in
@@ -38,11 +39,13 @@ def browser():
 
 
 @pytest.fixture
-def open_page(browser, live_server, transactional_db, settings):
+def open_page(browser, live_server, transactional_db, settings, monkeypatch):
     """Opens a page in a browser of its own, signed in as `user` if one is given.
 
     `page.problems` lists what will fail the test. A test that provokes an error checks that list and clears it.
     """
+    # The test server would answer for scripts itself, ahead of the product's middleware and its addresses.
+    monkeypatch.setattr(StaticFilesHandlerMixin, "_should_handle", lambda self, path: False)
     pages = []
 
     def open_one(user=None, *, width=1440, height=900, **options):
