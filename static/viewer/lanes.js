@@ -5,7 +5,7 @@ import { GUTTER_PX, paintBar, paintLane } from "./paint.js";
 import { Asker, runs, unpack } from "./server.js";
 
 const NEAR = "200px 0px";
-const KINDS = { V: "voltages", I: "currents", W: "wave channels" };
+const KINDS = { V: "Voltages", I: "Currents", W: "Wave channels" };
 
 // A status channel's changes come with the description, unless it has too many.
 const chatters = (digital) => digital.changes > digital.changes_s.length;

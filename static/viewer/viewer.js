@@ -17,7 +17,7 @@ for (const root of document.querySelectorAll("[data-viewer]")) {
   });
   watcher.observe(root);
   const fold = root.closest("details");
-  const unfold = () => fold?.matches(":target") && (fold.open = true);
+  const unfold = () => fold && location.hash === `#${fold.id}` && (fold.open = true);
   window.addEventListener("hashchange", unfold);
   unfold();
 }

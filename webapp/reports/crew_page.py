@@ -14,7 +14,7 @@ from webapp.reports.report import Report
 from webapp.wording import Spot, Stretch, digits
 
 MOST_PLACES = 3
-MOST_TOWERS = 10
+MOST_TOWERS = 8
 # Besides the two ends.
 MOST_STATIONS = 2
 
@@ -79,12 +79,14 @@ class Order:
 
     @property
     def tower_rows(self) -> list[TowerRow]:
-        """Those nearest the place, in order along the line."""
+        """The faulted span's, the patrol's first and last, and those nearest the place, in order along the line."""
         spot = self.spot
         span, positions = towers.around(spot.route, (spot.distance_km,) * 2), dict(towers.surveyed(spot.route))
 
+        ends = towers.around(spot.route, spot.interval_km)
+
         def rank(tower: Tower) -> tuple[bool, float]:
-            return tower not in span, abs(tower.at_km - spot.distance_km)
+            return tower not in (*span, *ends), abs(tower.at_km - spot.distance_km)
 
         nearest = sorted(spot.stretches[0].towers, key=rank)[:MOST_TOWERS]
         return [

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from lines import relay_settings
+from locator.network import Reach
 from locator.recordings import Remains, iso_time
 from webapp.viewer import header, placing
 from webapp.viewer.opening import Opened
@@ -94,7 +95,7 @@ def _record(record: Record, most_lanes: int | None, with_settings: bool) -> Json
         "analogs": [_analog(each) for each in channels.analogs],
         "groups": [_group(each, each in shown[:most_lanes]) for each in channels.groups],
         "digitals": [_digital(each) for each in digitals],
-        "line": _line(record),
+        "line": _line(record, with_settings),
     }
 
 
@@ -137,14 +138,19 @@ def _digital(digital: Digital) -> Json:
     }
 
 
-def _line(record: Record) -> Json | None:
-    if record.reach is None:
+def _line(record: Record, with_settings: bool) -> Json | None:
+    """The stored line, or else the one in the relay's settings."""
+    reach, set_to = record.reach, record.recording.header.line
+    if reach is None and with_settings and set_to.z1_ohm and set_to.z0_ohm:
+        reach = Reach((set_to.z1_ohm,), (set_to.z0_ohm - set_to.z1_ohm) / (3 * set_to.z1_ohm), k0_is_typical=False)
+    if reach is None:
         return None
-    size, angle = cmath.polar(record.reach.k0)
+    size, angle = cmath.polar(reach.k0)
     return {
-        "joints_ohm": [[each.real, each.imag] for each in record.reach.joints_ohm],
+        "joints_ohm": [[each.real, each.imag] for each in reach.joints_ohm],
         "k0": [round(size, 3), round(math.degrees(angle), 1)],
-        "k0_is_typical": record.reach.k0_is_typical,
+        "k0_is_typical": reach.k0_is_typical,
+        "is_as_set": record.reach is None,
     }
 
 

@@ -72,7 +72,7 @@ export function loops(element, state) {
     const end = line.at(-1);
     remark.textContent = [
       "Paths span the view. Earth loops are solid and end in a dot; phase loops are dashed and end in a square.",
-      end ? `The black line is this line, ${significant(end[0], 3)} + j${significant(end[1], 3)} Ω.` : "",
+      end ? `The black line is ${record.line.is_as_set ? "the line as the relay is set" : "this line"}, ${significant(end[0], 3)} + j${significant(end[1], 3)} Ω.` : "",
       !typed(size) ? "With k0 at 0 the earth loops are not compensated, and read too far: type the line's k0." : "",
       record.line?.k0_is_typical ? "The line states no zero-sequence data, so its k0 is a typical one." : "",
     ].join(" ");
