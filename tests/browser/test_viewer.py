@@ -42,10 +42,10 @@ def test_a_record_is_zoomed_read_and_exported_by_keyboard_alone(page, check_acce
     drop(page, samples.relay())
     keys, cursor = page.keyboard, page.get_by_role("slider", name="Cursor B")
     tab_to(page, cursor)
-    expect(cursor).to_have_attribute("aria-valuenow", "30")
+    expect(cursor).to_have_attribute("aria-valuetext", "30.0 ms")
     keys.press("PageUp")
     keys.press("ArrowLeft")
-    expect(cursor).to_have_attribute("aria-valuenow", "49")
+    expect(cursor).to_have_attribute("aria-valuetext", "49.0 ms")
     expect(cells(page, "TRIP")).to_have_text(["off", "on", "went on"])
 
     tab_to(page, page.locator("[data-lanes]"))

@@ -14,7 +14,7 @@ from webapp.reports.report import Report
 from webapp.wording import Spot, Stretch, digits
 
 MOST_PLACES = 3
-MOST_TOWERS = 8
+MOST_TOWERS = 6
 # Besides the two ends.
 MOST_STATIONS = 2
 
@@ -82,13 +82,13 @@ class Order:
         """The faulted span's, the patrol's first and last, and those nearest the place, in order along the line."""
         spot = self.spot
         span, positions = towers.around(spot.route, (spot.distance_km,) * 2), dict(towers.surveyed(spot.route))
-
-        ends = towers.around(spot.route, spot.interval_km)
+        along = sorted(spot.stretches[0].towers, key=lambda tower: tower.at_km)
+        ends = along[:1] + along[-1:]
 
         def rank(tower: Tower) -> tuple[bool, float]:
             return tower not in (*span, *ends), abs(tower.at_km - spot.distance_km)
 
-        nearest = sorted(spot.stretches[0].towers, key=rank)[:MOST_TOWERS]
+        nearest = sorted(along, key=rank)[:MOST_TOWERS]
         return [
             TowerRow(wording.sentence(spot.named(each))[:-1], f"{each.at_km:.2f} km", positions.get(each), each in span)
             for each in sorted(nearest, key=lambda tower: tower.at_km)
