@@ -45,7 +45,7 @@ class Imprint(Document):
     frequency_hz: float = 0.0
     before: Pairs = ()
     during: Pairs = ()
-    front: tuple[float, ...] = ()  # the first front in the line modes
+    front: tuple[float, ...] = ()  # the first front in the line modes, with the sign of a current into the line
     echoes_us: tuple[float, ...] = ()  # the most salient
 
     def phasors(self) -> tuple[Complexes, Complexes]:
@@ -75,11 +75,12 @@ def _of_fronts(record: Record, line: Line) -> dict[str, Any]:
     if picked is None:
         return {"kind": "load"}
     salient = sorted(picked.echoes, key=lambda echo: -echo.salience)[:MOST_ECHOES]
+    step = picked.first.timing.step * (-1 if picked.conductors.quantity == "voltage" else 1)
     return {
         "kind": "switching" if _was_dead(record, picked.first_us * 1e-6, line) else "fault",
         "onset_s": picked.first_us * 1e-6,
         # Channels of unknown quantity have unknown gains and signs too, and they clip.
-        "front": () if picked.conductors.quantity == "wave" else tuple(picked.first.timing.step.tolist()),
+        "front": () if picked.conductors.quantity == "wave" else tuple(step.tolist()),
         "echoes_us": tuple(float(echo.delay_us) for echo in salient),
     }
 

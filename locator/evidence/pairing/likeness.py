@@ -19,6 +19,8 @@ LEAST_ODDS = 0.01
 QUIET_ODDS = 0.05
 # A change below this is lost in the CTs' errors.
 LEAST_CHANGE_A = 30.0
+# A fault's current lags the voltage by about this.
+SOURCE_LAG_DEG = 75.0
 
 
 @dataclass(frozen=True)
@@ -68,6 +70,8 @@ def clues(line: Line, stations: tuple[str, str], one: Imprint, other: Imprint) -
     if len(one.front) == len(other.front) == 2:
         # The two ends often trigger on different steps of a real arc.
         yield Clue(_angle_deg(np.array(one.front), np.array(other.front)) / 12, by_chance=0.3, by_mishap=0.4)
+    elif (one.before and len(other.front) == 2) or (other.before and len(one.front) == 2):
+        yield _front_of_the_fault(*((one, other) if one.before else (other, one)))
     if one.echoes_us and other.echoes_us and stations[0] != stations[1] and _are_the_only_ends(line, stations):
         yield _round_trips(Route.of(line).travel_us, one, other)
 
@@ -93,6 +97,18 @@ def _point_on_wave(volts: Complexes, other_volts: Complexes, one: Imprint, other
     # Flashovers crowd around the two crests. A fault that grows slowly blurs its onset, but seldom by half a cycle.
     is_other_crest = turn.real < -0.8 * abs(turn)
     return Clue(float(misfit), by_chance=min(sigma_deg / 80, 1), by_mishap=0.04 if is_other_crest else 0.25)
+
+
+def _front_of_the_fault(relay: Imprint, waves: Imprint) -> Clue:
+    """A front carries the current that the voltage of that instant drives into the faulted phases.
+
+    So it has the direction and sign of the relay's change of current, turned into phase with the voltage.
+    """
+    volts, change = line_modes(relay.phasors()[0][0]), _pattern(relay)
+    lag = np.angle(np.vdot(change, volts)) if volts.any() else math.radians(SOURCE_LAG_DEG)
+    expected = (change * np.exp(1j * lag)).real
+    cosine = expected @ waves.front / np.linalg.norm(expected) / np.linalg.norm(waves.front)
+    return Clue(math.degrees(np.arccos(np.clip(cosine, -1, 1))) / 15, by_chance=0.15, by_mishap=0.3)
 
 
 def _at_one_station(one: Imprint, other: Imprint) -> Iterator[Clue]:

@@ -91,6 +91,15 @@ def test_relays_and_wave_recorders_in_different_zones_make_one_event():
     assert grouped(*records) == [[0, 1, 2, 3]]
 
 
+@pytest.mark.parametrize("waves", [WAVES, replace(WAVES, quantities="V")])
+@pytest.mark.parametrize("cause", [NEAR, OTHER_PHASES, fault(22, angle_deg=260), fault(40, "ABG"), fault(40, ohms=150)])
+def test_a_relay_on_a_loose_clock_pairs_with_a_wave_record_by_the_fronts_phases_and_sign(cause, waves):
+    front = record(cause, "North", 0, waves)
+    assert grouped(front, record(cause, "North", 1.4)) == [[0, 1]]
+    for other in (replace(cause, type="CG"), replace(cause, angle_deg=(cause.angle_deg + 180) % 360)):
+        assert grouped(front, record(other, "North", 1.4)) == [[0], [1]]
+
+
 def test_wave_records_on_a_free_clock_pair_by_their_echoes():
     assert grouped(record(NEAR, "North", 0, WAVES), record(NEAR, "South", 312.4, WAVES)) == [[0, 1]]
 
