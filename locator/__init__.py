@@ -9,10 +9,11 @@ if TYPE_CHECKING:
     from locator.documents.event import Event
     from locator.documents.line import Line
     from locator.documents.result import Result
+    from locator.learning import calibrate
     from locator.pipeline import locate
     from locator.recordings.loading import load_event
 
-__all__ = ["Analysis", "Event", "InputError", "Line", "Result", "load_event", "locate"]
+__all__ = ["Analysis", "Event", "InputError", "Line", "Result", "calibrate", "load_event", "locate"]
 
 _MODULES = {
     "Analysis": "documents.analysis",
@@ -20,6 +21,7 @@ _MODULES = {
     "InputError": "documents.errors",
     "Line": "documents.line",
     "Result": "documents.result",
+    "calibrate": "learning",
     "load_event": "recordings.loading",
     "locate": "pipeline",
 }

@@ -10,6 +10,7 @@ from locator.arrays import Floats
 from locator.documents.analysis import Analysis, MethodWork, Workings
 from locator.documents.errors import InputError
 from locator.documents.event import Event
+from locator.documents.result import Result
 from locator.evidence import phasors, waves
 from locator.evidence.bundle import Evidence
 from locator.evidence.estimate import Estimate, Skipped
@@ -21,6 +22,8 @@ from locator.recordings.station_record import Record
 from locator.verdict.conclusion import draw_verdict
 from locator.verdict.report_clock import timeline
 from locator.verdict.story import with_story
+
+TITLES = {name: method.TITLE for name, method in METHODS.items()}
 
 
 def locate(
@@ -37,6 +40,18 @@ def locate(
 
 
 def analyse(event: Event, records: tuple[Record, ...], tell: Callable[[str], None] = lambda stage: None) -> Analysis:
+    evidence, answers, result = weigh(event, records, tell)
+    best = result.candidates[0] if result.candidates else result
+    laid_out = timeline(evidence, best.distance_km, best.branch)
+    works = tuple(MethodWork(name=name, title=TITLES[name], exhibits=each.exhibits) for name, each in answers.items())
+    workings = Workings(panels=laid_out.panels, waves=laid_out.waves, methods=works)
+    return Analysis(with_story(result, event, records, laid_out.panels), workings, laid_out.traces)
+
+
+def weigh(
+    event: Event, records: tuple[Record, ...], tell: Callable[[str], None] = lambda stage: None
+) -> tuple[Evidence, dict[str, Estimate | Skipped], Result]:
+    """The evidence, each method's answer by name, and the verdict."""
     _refuse_copies(records)
     route = Route.of(event.line)
     tell("Measuring phasors and picking fronts")
@@ -50,14 +65,7 @@ def analyse(event: Event, records: tuple[Record, ...], tell: Callable[[str], Non
         answers[name] = answer = method.estimate(evidence)
         if isinstance(answer, Estimate):
             evidence = replace(evidence, earlier={**evidence.earlier, name: answer})
-
-    titles = {name: method.TITLE for name, method in METHODS.items()}
-    result = draw_verdict(evidence, answers, titles)
-    best_km = result.candidates[0].distance_km if result.candidates else result.distance_km
-    laid_out = timeline(evidence, best_km, result.candidates[0].branch if result.candidates else result.branch)
-    works = tuple(MethodWork(name=name, title=titles[name], exhibits=each.exhibits) for name, each in answers.items())
-    workings = Workings(panels=laid_out.panels, waves=laid_out.waves, methods=works)
-    return Analysis(with_story(result, event, records, laid_out.panels), workings, laid_out.traces)
+    return evidence, answers, draw_verdict(evidence, answers, TITLES)
 
 
 def _refuse_copies(records: Sequence[Record]) -> None:

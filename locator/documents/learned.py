@@ -25,24 +25,35 @@ class Circuit(Document):
     names: tuple[Text, ...] = Field(max_length=MOST_UNKNOWNS)
     mean: tuple[Small, ...]
     covariance: tuple[tuple[Small, ...], ...]
+    information: tuple[Annotated[float, Field(ge=0)], ...] = Field(description="1/σ² of each, were the rest known.")
     roughness: float = Field(ge=0, le=10, description="How far events stray from the model. 1 is usual on real lines.")
 
     @model_validator(mode="after")
     def _check_shape(self) -> Self:
         count = len(self.names)
-        if len(self.mean) != count or [len(row) for row in self.covariance] != list(range(1, count + 1)):
+        rows = [len(row) for row in self.covariance]
+        if {len(self.mean), len(self.information)} != {count} or rows != list(range(1, count + 1)):
             raise ValueError("the mean and the covariance do not match the names; calibrate the line again")
         return self
 
 
-class Waves(Document):
-    """Factors on the stated data, each with its 95 % bound in per cent."""
+class Scale(Document):
+    """A factor on a stated value, with its 95 % bound in per cent."""
 
-    velocity_factor: Factor = 1.0
-    velocity_percent: Bound | None = None
-    route_factor: Factor = Field(1.0, description="A crew's kilometres over those that the stated length gives.")
-    route_percent: Bound | None = None
+    factor: Factor
+    percent: Bound
+
+
+class Waves(Document):
+    velocities: dict[Text, Scale] = Field(default_factory=dict, description="By the kind and stated velocity.")
+    route: Scale | None = Field(None, description="A crew's kilometres over those that the stated length gives.")
     delays_us: dict[Text, Small] = Field(default_factory=dict, description="Added to each station's stated delay.")
+
+    @model_validator(mode="after")
+    def _check_route(self) -> Self:
+        if self.route and abs(self.route.factor - 1) > 0.1:
+            raise ValueError("the route's scale is more than 10 % off; correct the length, and calibrate again")
+        return self
 
 
 class FixedEcho(Document):

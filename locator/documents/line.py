@@ -4,12 +4,12 @@ import hashlib
 import re
 from collections.abc import Sequence
 from itertools import accumulate, pairwise
-from typing import Annotated, Literal, Self, TypeVar
+from typing import Annotated, Any, Literal, Self, TypeVar
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from locator.documents.base import ANY_CASE, Document
-from locator.documents.learned import Learned
+from locator.documents.learned import Learned, Waves
 from locator.documents.zones import checked_zone
 
 # Stated velocities are often rounded up to 300 km/ms, and a deliberately loose one may lie a little higher.
@@ -163,6 +163,14 @@ class Line(Document):
         texts = sorted(section.model_dump_json(exclude={"name"}) for section in sections)
         return hashlib.sha256("".join(texts).encode()).hexdigest()[:12]
 
+    @property
+    def learned_waves(self) -> Waves:
+        """What still applies: the stations' delays outlast an edit of the sections."""
+        if self.learned is None or self.learned.waves is None:
+            return Waves()
+        waves = self.learned.waves
+        return waves if self.learned.sections == self.sections_key else Waves(delays_us=waves.delays_us)
+
     def station(self, name: str) -> Station:
         return next(station for station in self.all_stations if station.name == name)
 
@@ -186,7 +194,7 @@ class Line(Document):
             return self
         aside = [Tap(name=each.name, at_km=each.from_km) for each in self.branches if each.name != branch]
         if branch is None:
-            return self.model_copy(update={"branches": (), "taps": (*self.taps, *aside)})
+            return self._as_leg({"branches": (), "taps": (*self.taps, *aside)})
         leg = self.branch(branch)
         tee_km = leg.from_km
 
@@ -218,7 +226,13 @@ class Line(Document):
             "parallel_circuits": tuple(beside),
             "branches": (),
         }
-        return self.model_copy(update=changes)
+        return self._as_leg(changes)
+
+    def _as_leg(self, changes: dict[str, Any]) -> "Line":
+        """A leg has other sections than the whole line, and keeps what that has learned of its waves."""
+        leg = self.model_copy(update=changes)
+        learned = self.learned and Learned(sections=leg.sections_key, waves=self.learned_waves)
+        return leg.model_copy(update={"learned": learned}) if learned else leg
 
     @model_validator(mode="after")
     def _check_places(self) -> Self:

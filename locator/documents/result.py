@@ -81,6 +81,7 @@ class Result(Document):
     methods: tuple[MethodRow, ...] = ()
     measured_velocity: MeasuredVelocity | None = None
     stations: tuple[StationRow, ...] = ()
+    learned_from: int = 0  # how many earlier events taught the line that was used
     warnings: tuple[str, ...] = ()
 
     def dump(self) -> dict[str, Any]:

@@ -74,6 +74,10 @@ class Legs:
     def end_of(self, branch: str | None) -> End:
         return next(end for end in self.ends[1:] if end.branch == branch)
 
+    def stretch_at(self, branch: str | None, km: float) -> Stretch:
+        stretches = [step for step in self.steps[branch] if isinstance(step, Stretch) and not step.beyond]
+        return next((each for each in stretches if km <= each.to_km), stretches[-1])
+
     def zones(self) -> list[list[Stretch]]:
         """The runs of stretches along which a fault's effect changes smoothly."""
         zones: list[list[Stretch]] = []

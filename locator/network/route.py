@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from locator.arrays import Floats
+from locator.documents.learned import Scale
 from locator.documents.line import END_SLACK_KM, Line, Section, SectionKind
 from locator.documents.velocities import USUAL_VELOCITY_KM_PER_MS
 from locator.network.place import SIGMAS_95, Place
@@ -27,12 +28,17 @@ class Route:
     velocities_km_per_ms: Floats
     velocity_groups: NDArray[np.bool_]  # sections by groups; those of one kind and velocity err together
     velocity_errors: Floats  # sections by groups: one standard deviation, as a share
+    scale: Scale | None  # from the waves' kilometres to a crew's, as the line has learned it
 
     @classmethod
     def of(cls, line: Line) -> "Route":
         lengths_km = np.array([section.length_km for section in line.sections])
         velocities = np.array([s.velocity_km_per_ms or USUAL_VELOCITY_KM_PER_MS[s.kind] for s in line.sections])
         percents = np.array([_velocity_percent(section, line) for section in line.sections])
+        waves = line.learned_waves
+        for index, section in enumerate(line.sections):
+            if scale := waves.velocities.get(velocity_key(section)):
+                velocities[index], percents[index] = velocities[index] * scale.factor, scale.percent
         signed = velocities * [-1 if section.kind == "cable" else 1 for section in line.sections]
         groups = signed[:, None] == np.unique(signed)
         return cls(
@@ -42,6 +48,7 @@ class Route:
             velocities,
             groups,
             groups * percents[:, None] / 100 / SIGMAS_95,
+            waves.route,
         )
 
     @property
@@ -55,15 +62,30 @@ class Route:
     @property
     def length_sigma(self) -> float:
         """One standard deviation of a length, as a share of it."""
-        return self.line.tolerance.length_percent / 100 / SIGMAS_95
+        return (self.scale.percent if self.scale else self.line.tolerance.length_percent) / 100 / SIGMAS_95
+
+    def lever_km(self, km: float) -> float:
+        """How far a scale of the route moves a place: from its section's start, but not past the next landmark."""
+        start_km, end_km = self.joints_km[self.section_index(km) :][:2]
+        return float(max(min(km - start_km, (end_km - km) * (1 - LANDMARK_SHARE) / LANDMARK_SHARE), 0))
+
+    def _marks(self) -> tuple[Floats, Floats]:
+        """Kilometres and microseconds, between which both run evenly."""
+        if self.scale is None:
+            return self.joints_km, self.joints_us
+        shares = np.arange(len(self.joints_km))
+        marks = np.sort([*shares, *(shares[1:] - LANDMARK_SHARE)])
+        km, us = np.interp(marks, shares, self.joints_km), np.interp(marks, shares, self.joints_us)
+        km[1::2] += (self.scale.factor - 1) * (km[1::2] - self.joints_km[:-1])
+        return km, us
 
     def time_us(self, km: float) -> float:
         """τ(x): the travel time from the first end to `km`."""
-        return float(np.interp(km, self.joints_km, self.joints_us))
+        return float(np.interp(km, *self._marks()))
 
     def km(self, time_us: float) -> float:
         """The place that a wave from the first end reaches after `time_us`, held to the line."""
-        return float(np.interp(time_us, self.joints_us, self.joints_km))
+        return float(np.interp(time_us, *self._marks()[::-1]))
 
     def snap_km(self, km: float) -> float:
         """The joint or end that a station at `km` stands on, or `km` itself if it stands on none."""
@@ -96,6 +118,11 @@ class Route:
         times_us = np.array([weight * self.section_times_us(from_km, to_km) for from_km, to_km, weight in spans])
         by_velocity_us = times_us.sum(0) @ self.velocity_errors
         return float(np.hypot(np.linalg.norm(by_velocity_us), self.length_sigma * np.linalg.norm(times_us)))
+
+
+def velocity_key(section: Section) -> str:
+    """The same for all sections whose velocities err alike."""
+    return f"{section.kind} {section.velocity_km_per_ms or USUAL_VELOCITY_KM_PER_MS[section.kind]:g}"
 
 
 def _velocity_percent(section: Section, line: Line) -> float:

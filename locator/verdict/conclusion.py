@@ -48,6 +48,7 @@ def draw_verdict(evidence: Evidence, answers: Mapping[str, Estimate | Skipped], 
         fault_resistance_ohm=next((ohms for ohms in resistances if ohms is not None), None),
         methods=tuple(_row(name, answer, name in used) for name, answer in answers.items()),
         measured_velocity=next((velocity for velocity in velocities if velocity), None),
+        learned_from=sum(event.used for event in learned.events) if (learned := evidence.line.learned) else 0,
         warnings=tuple(dict.fromkeys(warnings)),
     )
 

@@ -31,6 +31,10 @@ def parser() -> ArgumentParser:
     locate.add_argument("events", nargs="+", type=Path, metavar="EVENT", help="an event document")
     locate.add_argument("--json", action="store_true", help="print one result document a line")
 
+    calibrate = command("calibrate", "learn a line's data from its earlier events, with no server", needs_store=False)
+    calibrate.add_argument("events", nargs="+", type=Path, metavar="EVENT", help="an event document of that line")
+    calibrate.add_argument("--json", action="store_true", help="print the line document, with all that it learned")
+
     inspect = command("inspect", "show what a recording holds", needs_store=False)
     inspect.add_argument("file", type=Path, metavar="FILE")
     inspect.add_argument("--member", metavar="NAME", help="which recording, where an archive holds several")

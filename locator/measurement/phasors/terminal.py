@@ -62,7 +62,8 @@ class Terminal:
         None  # one standard deviation of the instant that its angles count from, if that is the onset
     )
     lead_cycles: float = 0.0  # from the middle of the window before the fault to that of the one in it
-    source: Source | None = None  # None for typed phasors
+    source: Source | None = None  # None where the samples are not at hand
+    typed: bool = False
     steady: bool = False  # the record shows no step into this state
     energised: bool = False  # the line was dead before it
     tripped: bool = False

@@ -30,6 +30,7 @@ def typed_terminals(event: Event, rated_hz: float) -> list[Terminal]:
             before_noise=least_noise(during if before is None else before, RESOLUTION),
             during_noise=least_noise(during, RESOLUTION),
             branch=branch,
+            typed=True,
             energised=energised,
         )
         terminals.append(terminal.rewired(toward_rising_km(event.line, station)))

@@ -95,7 +95,7 @@ class Outcome:
 
 def examine(model: Model, learned: Circuit | None, to_beat: float = np.inf) -> Outcome:
     solver = Solver(model, learned)
-    fault_type, account, values = _first_guess(solver)
+    fault_type, account, values = first_guess(solver)
     outside = np.log(OUTSIDE_ODDS[any(terminal.tripped for terminal in model.terminals)])
     spots = [(Spot(_middle(zone), None, fault_type), zone) for zone in model.legs.zones()]
     spots += [(Spot(None, end, fault_type), []) for end in model.legs.ends if end.metered]
@@ -167,7 +167,7 @@ def _leaks(model: Model, solution: Solution) -> bool:
     return bool(np.abs(amps).max() > LEAKING_SHARE * np.abs(added).sum(axis=0).max())
 
 
-def _first_guess(solver: Solver) -> tuple[FaultType, Account, Floats]:
+def first_guess(solver: Solver) -> tuple[FaultType, Account, Floats]:
     """The fault's type, and the clocks and sources as the stations show them."""
     model, priors, values = solver.model, solver.priors, solver.mean.copy()
     first, mistakes = model.terminals[0], set(solver.first_account().mistakes)

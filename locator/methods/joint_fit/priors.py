@@ -212,7 +212,8 @@ class Priors(Unknowns):
     def _station(self, terminal: Terminal, *, is_first: bool) -> None:
         name, doubts = terminal.name, self.doubts
         self.add(f"gain|{name}", (2, 3, 2), (doubts.ratio, doubts.angle_rad), lasting=True)
-        self.add(f"ratio|{name}", (2,), terminal.ratio_doubt, lasting=True)
+        self.add(f"ratio|{name}", (2,), 0.0, lasting=True)
+        self.passing[f"ratio|{name}"] = terminal.ratio_doubt
         self.rough[f"gain|{name}"] = ROUGH["gain"]
         # A transformer's error is not the same at load as in the fault.
         nonlinear = NONLINEAR_SHARE * np.hypot(doubts.ratio, doubts.angle_rad) / np.sqrt(2)
@@ -224,7 +225,7 @@ class Priors(Unknowns):
             one_phase = np.zeros((2, 3, 2))
             one_phase[1, terminal.odd_current] = 0.5, 0.02
             self._mistake("odd phase", name, {f"gain|{name}": one_phase}, 0.2)
-        if terminal.source is not None:
+        if not terminal.typed:
             self._mistake("saturation", name, {f"during|current|{name}": 0.15})
         # Its clock's angle, and how far its own frequency turns that between the two windows.
         onset_rad = 0.0 if is_first else np.hypot(terminal.onset_rad, 0.2) if terminal.onset_rad else 10.0

@@ -101,12 +101,13 @@ class Solver:
         if not any(name.startswith(f"scale|{self.model.sections_key}") for name in learned.names):
             return False
         self.roughness = max(learned.roughness, 1e-3)
-        # What the past has measured can be wrong now only if the line has changed since.
-        stated = np.diag(self.covariance)
+        # Common mistakes can hide only in what the past has not measured, and are rarer on a line that proved clean.
+        information = np.array(learned.information)[known]
         for mistake, variances in zip(self.priors.mistakes, self.variances[3:], strict=True):
-            touched = np.flatnonzero(variances)
-            if mistake.kind in ("impedance", "length", "earth") and set(touched) <= set(ours) and stated[ours].any():
-                self.costs[mistake] = max(self.costs[mistake], mistake.cost - 2 * np.log(min(self.roughness, 1)))
+            if variances[ours].any() and mistake.cost < RARE_COST:
+                self.costs[mistake] -= 2 * np.log(min(self.roughness, 1))
+                if not mistake.kind.endswith("source"):
+                    variances[ours] /= 1 + variances[ours] * information
         return True
 
     def first_account(self) -> Account:
