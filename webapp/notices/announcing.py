@@ -4,6 +4,7 @@ import logging
 from datetime import timedelta
 
 from django.db import transaction
+from django.db.models import Q
 from django.utils import timezone
 
 from locator.documents import InputError, Result
@@ -110,15 +111,15 @@ def _write(analysis: Analysis, told: Result | None, base_url: str) -> None:
     link = None
     if recipients and Policy.current().share_links:
         link = ShareLink.objects.create(analysis=analysis, expires_at=expiry(USUAL_DAYS))
-    notice = Notice(analysis, told, base_url, link)
-    Message.objects.filter(event=analysis.event, fate=Fate.WAITING).update(fate=Fate.OVERTAKEN)
-    Message.objects.bulk_create(
-        Message(
-            recipient=recipient,
-            event=analysis.event,
-            kind=Kind.FAULT,
-            subject=notice.subject,
-            body=notice.as_json() if recipient.url else notice.as_text(),
-        )
-        for recipient in recipients
-    )
+    earlier = Message.objects.filter(event=analysis.event)
+    # One that is on its way, or whose process died in sending it, may well have arrived.
+    arrived = Q(fate__in=[Fate.SENT, Fate.IN_DIGEST]) | Q(attempts__gt=0, error="")
+    informed = set(earlier.filter(arrived).values_list("recipient", flat=True))
+    uninformed = set(earlier.values_list("recipient", flat=True)) - informed
+    earlier.filter(fate=Fate.WAITING).update(fate=Fate.OVERTAKEN)
+    update, first = Notice(analysis, told, base_url, link), Notice(analysis, None, base_url, link)
+    for recipient in recipients:
+        notice = first if recipient.pk in uninformed else update
+        if notice.told or notice.result.status in FAULT_STATUSES:
+            body = notice.as_json() if recipient.url else notice.as_text()
+            recipient.messages.create(event=analysis.event, kind=Kind.FAULT, subject=notice.subject, body=body)

@@ -214,6 +214,17 @@ def test_an_answer_that_was_never_sent_is_overtaken_and_the_last_attempt_fails_f
     assert [json.loads(body)["result"]["distance_km"] for _, body in webhook.calls] == [40.0]
 
 
+def test_whoever_missed_the_first_answer_gets_the_second_as_a_first(line, mail, webhook):
+    webhook.status = 503
+    event = answer(line, located(22.0))
+    tell()
+    webhook.status = 204
+    answer(line, located(30.0), event)
+    tell()
+    assert [json.loads(body)["type"] for _, body in webhook.calls] == ["fault"]
+    assert [each["Subject"].startswith("Update") for each in mail.mails] == [False, True]
+
+
 def test_the_test_button_says_what_happened(mail, viewer_client, settings):
     path = f"/messages/recipients/{Recipient.objects.get().pk}/test/"
     assert "The test was sent" in viewer_client.post(path, follow=True).text and len(mail.mails) == 1
