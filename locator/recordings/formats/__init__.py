@@ -5,13 +5,19 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from typing import Protocol
 
+import numpy as np
+
 from locator.documents.errors import InputError
-from locator.recordings.formats import cev, comtrade, limits, matlab, pscad, table
+from locator.recordings.formats import cev, comtrade, eve, limits, matlab, pl4, pqdif, pscad, table
 from locator.recordings.formats.archive import Archive, is_archive
+from locator.recordings.formats.dates import iso_time
 from locator.recordings.formats.names import base_name, family, is_clutter, stem, suffix
 from locator.recordings.recording import Channel, Recording
 
 __all__ = ["Found", "Problem", "Scan", "companions", "read", "scan"]
+
+# A file's recordings, each with its name where there are several.
+Parts = list[tuple[str | None, Recording]]
 
 
 class Format(Protocol):
@@ -25,20 +31,22 @@ class Format(Protocol):
     def read(self, name: str, files: Mapping[str, bytes]) -> Recording: ...
 
 
-FORMATS: tuple[Format, ...] = (comtrade, cev, pscad, matlab, table)
-SEND = "Send COMTRADE (.cfg with .dat, .cff, .zip, .zic), SEL .cev, PSCAD .inf with .out, MATLAB .mat, or a table."
+FORMATS: tuple[Format, ...] = (comtrade, cev, eve, pl4, pscad, matlab, table)
+SEND = (
+    "Send COMTRADE (.cfg with .dat, .cff, .zip, .zic), an SEL event report, PQDIF, ATP .pl4, PSCAD .inf with .out, "
+    "MATLAB .mat, or a table."
+)
 REMEDIES = {
     ("rar", "7z", "gz", "tgz", "tar", "bz2", "xz"): "Unpack it and send the files, or a zip.",
-    ("xls", "ods"): "Save it as .xlsx or .csv.",
-    ("eve",): "Fetch the event from the relay as COMTRADE or .cev.",
-    ("pl4", "psout", "pqd", "wfm", "isf", "trc"): "Export it as COMTRADE or .csv from the program that made it.",
+    ("psout", "wfm", "isf", "trc"): "Export it as COMTRADE or .csv from the program that made it.",
 }
+MOST_LISTED = 20
 
 
 @dataclass(frozen=True)
 class Found:
     file: str
-    member: str | None  # its path inside the archive that `file` names
+    member: str | None  # its path inside the archive that `file` names, or which of a PQDIF file's waveforms it is
     companions: tuple[str, ...]  # the other files that it is read from
     recording: Recording
 
@@ -69,10 +77,10 @@ def scan(files: Mapping[str, bytes]) -> Scan:
                 found += inside.found
                 problems += inside.problems
             else:
-                found.append(Found(name, None, followers, _read_bundle(name, followers, files)))
+                found += [Found(name, part, followers, each) for part, each in _read_bundle(name, followers, files)]
         except InputError as error:
             problems.append(Problem(name, str(error)))
-    return Scan(tuple(found), tuple(problems))
+    return Scan(_without_twins(found), tuple(problems))
 
 
 def read(files: Mapping[str, bytes], file: str, member: str | None = None) -> Recording:
@@ -82,7 +90,7 @@ def read(files: Mapping[str, bytes], file: str, member: str | None = None) -> Re
             raise InputError("This file is missing. Add it, or correct its name.")
         if is_archive(file, data := files[file]):
             return _read_member(file, Archive(data), member)
-        return _read_bundle(*_bundle_of(file, files), files)
+        return _chosen(_read_bundle(*_bundle_of(file, files), files), member)
     except InputError as error:
         raise InputError(f"{file}: {error}") from error
 
@@ -116,18 +124,71 @@ def _bundle_of(name: str, names: Collection[str]) -> tuple[str, tuple[str, ...]]
     return next((bundle for bundle in bundles.items() if name == bundle[0] or name in bundle[1]), (name, ()))
 
 
-def _read_bundle(name: str, followers: tuple[str, ...], files: Mapping[str, bytes]) -> Recording:
+def _read_bundle(name: str, followers: tuple[str, ...], files: Mapping[str, bytes]) -> Parts:
     parts = {each: files[each] for each in (name, *followers)}
     limits.check_size(sum(map(len, parts.values())))
-    if not parts[name]:
+    if not (data := parts[name]):
         raise InputError("The file is empty. Copy it from the recorder again.")
-    reader = cev if cev.recognises(parts[name]) else _format_of(name)
-    if reader is not None:
-        return _with_distinct_names(reader.read(name, parts))
+    if pqdif.recognises(data) or suffix(name) in pqdif.SUFFIXES:
+        waveforms = [_with_distinct_names(each) for each in pqdif.read_all(data)]
+        return [(f"waveform {at}" if len(waveforms) > 1 else None, each) for at, each in enumerate(waveforms, 1)]
+    if (reader := _reader_of(name, data)) is not None:
+        return [(None, _with_distinct_names(reader.read(name, parts)))]
     if suffix(name) in ("dat", "hdr"):
         raise InputError(f"It cannot be read without {base_name(stem(name))}.cfg, which is missing. Add that file.")
     remedy = next((remedy for suffixes, remedy in REMEDIES.items() if suffix(name) in suffixes), SEND)
     raise InputError(f"It is not a recording in a known format. {remedy}")
+
+
+def _reader_of(name: str, data: bytes) -> Format | None:
+    """Text is often saved under another extension, so its content comes first."""
+    named = _format_of(name)
+    if named is comtrade or suffix(name) == "hdr":
+        return named
+    if cev.recognises(data):
+        return cev
+    if eve.recognises(data):
+        return eve
+    return comtrade if comtrade.recognises(data) else named
+
+
+def _chosen(parts: Parts, member: str | None) -> Recording:
+    """The only recording, or the one that is named."""
+    if len(parts) == 1:
+        return parts[0][1]
+    if named := [each for name, each in parts if name == member]:
+        return named[0]
+    starts = {name: each.clock.start_ns for name, each in parts[:MOST_LISTED]}
+    listed = ", ".join(repr(name) + (f" of {iso_time(start)[:19]}" if start else "") for name, start in starts.items())
+    raise InputError(f"It holds {len(parts)} recordings ({listed}). Name one as its member.")
+
+
+def _without_twins(found: list[Found]) -> tuple[Found, ...]:
+    """One record may come in two forms, such as a .cff beside its .cfg and .dat. The second joins the first."""
+    kept: dict[object, list[Found]] = defaultdict(list)
+    for each in found:
+        recording = each.recording
+        alike = kept[family(each.file), recording.clock.start_ns, recording.samples, recording.station]
+        at = next((at for at, other in enumerate(alike) if _are_twins(other, each)), None)
+        if at is None:
+            alike.append(each)
+            continue
+        first, second = sorted((alike[at], each), key=lambda twin: not twin.recording.header.text)
+        files = dict.fromkeys((*first.companions, second.file, *second.companions))
+        alike[at] = replace(first, companions=tuple(name for name in files if name != first.file))
+    order = {(each.file, each.member): at for at, each in enumerate(found)}
+    return tuple(sorted((each for alike in kept.values() for each in alike), key=lambda e: order[e.file, e.member]))
+
+
+def _are_twins(one: Found, other: Found) -> bool:
+    if family(one.member or "") != family(other.member or ""):
+        return False
+    ours, theirs = one.recording.channels, other.recording.channels
+    if [each.name for each in ours] != [each.name for each in theirs]:
+        return False
+    # The two forms may round their samples differently.
+    pairs = ((np.nan_to_num(a.values()), np.nan_to_num(b.values())) for a, b in zip(ours, theirs, strict=True))
+    return all(np.abs(a - b).max() <= 1e-3 * np.abs(a).max() for a, b in pairs)
 
 
 def _with_distinct_names(recording: Recording) -> Recording:
@@ -143,30 +204,32 @@ def _with_distinct_names(recording: Recording) -> Recording:
 
 def _scan_archive(file: str, archive: Archive) -> Scan:
     """Reports, logs and pictures that were zipped along with a recorder's own files are passed over."""
-    bundles = {name: rest for name, rest in _bundles(archive).items() if _format_of(name) or suffix(name) == "dat"}
-    bundles = {name: rest for name, rest in bundles.items() if _format_of(name) is not table} or bundles
+    bundles = _bundles(archive)
+    known = [name for name in bundles if _format_of(name) or suffix(name) in ("dat", *pqdif.SUFFIXES)]
+    # A relay's text report is a lesser copy of its other files, and a table may be anything.
+    members = [name for name in known if _format_of(name) not in (table, eve)] or known
     found, problems = [], []
-    for member, followers in bundles.items():
+    for member in members:
         try:
-            found.append(Found(file, member, (), _read_bundle(member, followers, archive)))
+            for part, each in _read_bundle(member, bundles[member], archive):
+                found.append(Found(file, f"{member}/{part}" if part else member, (), each))
         except InputError as error:
             problems.append(Problem(file, f"{member}: {error}"))
-    return Scan(
-        tuple(found), tuple(problems) if bundles else (Problem(file, f"The archive holds no recording. {SEND}"),)
-    )
+    if not members:
+        problems.append(Problem(file, f"The archive holds no recording. {SEND}"))
+    return Scan(_without_twins(found), tuple(problems))
 
 
 def _read_member(file: str, archive: Archive, member: str | None) -> Recording:
     if member is not None:
-        if member not in archive:
+        path, _, part = (member, "", None) if member in archive else member.rpartition("/")
+        if path not in archive:
             raise InputError(f"The archive has no member {member!r}. Correct the name.")
-        return _read_bundle(*_bundle_of(member, archive), archive)
+        return _chosen(_read_bundle(*_bundle_of(path, archive), archive), part)
     inside = _scan_archive(file, archive)
-    if len(inside.found) > 1:
-        listed = ", ".join(repr(each.member) for each in inside.found[:6])
-        raise InputError(f"The archive holds {len(inside.found)} recordings ({listed}). Name one as its member.")
     if not inside.found:
         raise InputError(inside.problems[0].message)
+    recording = _chosen([(each.member, each.recording) for each in inside.found], None)
     # The one that could be read may be the other end's.
     passed_over = tuple(f"Another file in the archive was not read: {each.message}" for each in inside.problems[:3])
-    return replace(inside.found[0].recording, warnings=inside.found[0].recording.warnings + passed_over)
+    return replace(recording, warnings=recording.warnings + passed_over)

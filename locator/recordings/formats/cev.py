@@ -54,9 +54,10 @@ def read(name: str, files: Mapping[str, bytes]) -> Recording:
     counts = np.array([[_number(cell) for cell in row[:trig]] for row in rows])
     nominal_hz, tracked_hz = _frequencies_hz(facts)
     rate_hz = per_cycle * tracked_hz if 1 <= per_cycle <= 1024 and tracked_hz else None
-    trigger_s = _trigger_s([row[trig] for row in rows], rate_hz)
+    trigger_s = trigger_time_s([row[trig] for row in rows], rate_hz)
     filtered = per_cycle <= MOST_FILTERED_PER_CYCLE
-    peak_factor = math.sqrt(2) if filtered or _is_rms_scaled(labels[:trig], counts, facts, per_cycle) else 1.0
+    summary_a = max(number_or_none(facts.get(name, "")) or 0.0 for name in ("IA", "IB", "IC"))
+    peak_factor = math.sqrt(2) if filtered or is_rms_scaled(labels[:trig], counts, summary_a, per_cycle) else 1.0
     recording = Recording(
         format="SEL compressed event report",
         channels=tuple(_channel(labels[at], counts[:, at], facts, peak_factor) for at in range(trig)),
@@ -104,7 +105,7 @@ def _frequencies_hz(facts: Mapping[str, str]) -> tuple[float, float]:
     return 50.0 if stated[-1] < 55 else 60.0, stated[0]
 
 
-def _trigger_s(marks: list[str], rate_hz: float | None) -> float | None:
+def trigger_time_s(marks: list[str], rate_hz: float | None) -> float | None:
     """The trigger's row is marked >, unless it is also that of the largest current, marked *."""
     row = next((marks.index(mark) for mark in (">", "*") if mark in marks), None)
     return None if row is None or rate_hz is None else row / rate_hz
@@ -120,10 +121,9 @@ def _clock(facts: Mapping[str, str], trigger_s: float | None, rate_hz: float | N
     return Clock(trigger_ns + round(fraction_ms * 1e6 - trigger_s * 1e9), error_us=float(round(1e6 / rate_hz + 1000)))
 
 
-def _is_rms_scaled(labels: list[str], counts: Floats, facts: Mapping[str, str], per_cycle: float) -> bool:
+def is_rms_scaled(labels: list[str], counts: Floats, summary_a: float, per_cycle: float) -> bool:
     """Models differ on whether a raw report is divided by √2. Its summary's rms fault current tells which."""
     columns = [at for at, label in enumerate(labels) if re.fullmatch(r"I[ABC](\(A\))?", label)]
-    summary_a = max(number_or_none(facts.get(name, "")) or 0.0 for name in ("IA", "IB", "IC"))
     if not columns or summary_a <= 0 or not per_cycle < min(len(counts), 1024):
         return True
     window = round(per_cycle)

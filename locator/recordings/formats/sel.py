@@ -1,4 +1,4 @@
-"""What an SEL relay's settings say of its recording. They stand in a COMTRADE .hdr, and at the end of a .cev."""
+"""What an SEL relay's settings say of its recording. They stand in a COMTRADE .hdr, and at the end of a report."""
 
 import math
 import re
@@ -34,7 +34,7 @@ def with_settings(recording: Recording, text: str, summary: Mapping[str, str] | 
     )
 
 
-def _setting(text: str, name: str) -> str | None:
+def setting(text: str, name: str) -> str | None:
     """The first value of a setting, written NAME := value, NAME : value, NAME = value or "NAME",value."""
     match = re.search(rf'\b{name}"? {{0,12}}(?::=|[:=,]) {{0,12}}"?([\w.+-]+)', text)
     return match[1].upper() if match else None
@@ -42,15 +42,15 @@ def _setting(text: str, name: str) -> str | None:
 
 def _line_terminals(text: str) -> str:
     """Which of the current inputs W and X add up to the line's current."""
-    if _setting(text, "TWIW") or _setting(text, "TWIX"):
-        return "".join(terminal for terminal in "WX" if _setting(text, f"TWI{terminal}") == "1")
-    return {"IW": "W", "IX": "X", "COMB": "WX"}.get(_setting(text, "LINEI") or "", "")
+    if setting(text, "TWIW") or setting(text, "TWIX"):
+        return "".join(terminal for terminal in "WX" if setting(text, f"TWI{terminal}") == "1")
+    return {"IW": "W", "IX": "X", "COMB": "WX"}.get(setting(text, "LINEI") or "", "")
 
 
 def _wiring_delay_us(text: str) -> float | None:
     if cable := re.search(r"Secondary Cable Length in Meters[^:\n]{0,20}: *(\d{1,4}(\.\d+)?)", text):
         return float(cable[1]) / CONTROL_CABLE_M_PER_US
-    stated_us = number_or_none(_setting(text, "TWCPT") or "")
+    stated_us = number_or_none(setting(text, "TWCPT") or "")
     return stated_us if stated_us and 0 < stated_us < 100 else None
 
 

@@ -48,6 +48,8 @@ def companions(name: str, names: Collection[str]) -> tuple[str, ...]:
 def read(name: str, files: Mapping[str, bytes]) -> Recording:
     if suffix(name) == "cff" or MARKER.search(files[name][:SNIFFED_BYTES]):
         parts = split_sections(files[name])
+    elif suffix(name) != "cfg":
+        raise InputError(f"It is a COMTRADE configuration. Rename it to {base_name(stem(name))}.cfg, like its .dat.")
     else:
         parts = {suffix(each): files[each] for each in companions(name, files) if suffix(each) not in SIDE_SUFFIXES}
         parts["cfg"] = files[name]
