@@ -9,7 +9,7 @@ from locator.recordings.date_order import order_warnings
 from locator.recordings.formats import read
 from locator.recordings.formats.dates import iso_time
 from locator.recordings.formats.disk import load_files
-from locator.recordings.formats.units import electrical_unit, to_primary
+from locator.recordings.formats.units import electrical_unit, per_unit_base, to_primary
 from locator.recordings.recording import Channel, Recording
 from locator.recordings.roles import Proposal, propose
 
@@ -27,7 +27,7 @@ def summarise(recording: Recording) -> dict[str, Any]:
     start_ns = recording.clock.start_ns
     channels = [_channel(channel, proposal) for channel in recording.channels]
     warnings = [*recording.warnings, *recording.sampling.warnings, *proposal.doubts.values()]
-    warnings += order_warnings(recording.clock)
+    warnings += [*proposal.left_out, *order_warnings(recording.clock)]
     if recording.rate_hz is None:
         warnings.append("It does not state its sample rate. Give the rate with the event.")
     if holed := [channel["name"] for channel in channels if channel["missing"]]:
@@ -66,7 +66,7 @@ def _channel(channel: Channel, proposal: Proposal) -> dict[str, Any]:
         "min": float(np.nanmin(values)) if missing < len(values) else None,
         "max": float(np.nanmax(values)) if missing < len(values) else None,
         "missing": missing,
-        "to_primary": to_primary(channel) if electrical_unit(channel.unit) else None,
+        "to_primary": to_primary(channel) if electrical_unit(channel.unit) or per_unit_base(channel) else None,
     }
 
 

@@ -1,7 +1,8 @@
 """From an event's files to records: roles, primary units, one rate and one time scale."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 
 import numpy as np
@@ -22,6 +23,7 @@ from locator.recordings.recording import Recording
 from locator.recordings.resampling import Grid, on_grid, plan_grid
 from locator.recordings.roles.circuits import SLOWEST_WAVE_RATE_HZ
 from locator.recordings.roles.wiring import Term, wire
+from locator.recordings.scales import Wired, rescaled
 from locator.recordings.station_record import Record
 from locator.recordings.zones import utc_offset_s, with_shared_zones
 
@@ -35,7 +37,9 @@ def prepare(event: Event, files: Mapping[str, bytes]) -> tuple[Record, ...]:
     """A record for each of the event's recordings, but for those of stations that are left out."""
     entries = {at: each for at, each in enumerate(event.recordings) if each.station not in event.settings.left_out}
     recordings = on_one_day([formats.read(files, entry.file, entry.member) for entry in entries.values()])
-    records = [prepare_one(at, entries[at], event.line, each) for at, each in zip(entries, recordings, strict=True)]
+    wired = [_wired(entry, event.line, each) for entry, each in zip(entries.values(), recordings, strict=True)]
+    wired = rescaled(event.line, wired) if event.kind == "fault" else wired
+    records = [_named_record(at, event.line, each) for at, each in zip(entries, wired, strict=True)]
     return with_shared_zones(_with_wiring_delays(records, [each.delay_us for each in recordings]))
 
 
@@ -49,20 +53,39 @@ def _with_wiring_delays(records: list[Record], wiring_us: list[float | None]) ->
 
 
 def prepare_one(index: int, entry: RecordingEntry, line: Line, recording: Recording) -> Record:
-    """The record of a recording that has been read. Errors and warnings name the file or its station."""
+    """The record of a recording that is seen alone. Errors and warnings name the file or its station."""
+    return _named_record(index, line, rescaled(line, [_wired(entry, line, recording)])[0])
+
+
+@contextmanager
+def _naming(entry: RecordingEntry) -> Iterator[None]:
     try:
-        recording = supplemented(recording, entry.rate_hz, entry.start, entry.units)
-        record = _record(index, entry, line, in_time(recording, line, line.station(entry.station)))
+        yield
     except InputError as error:
         raise InputError(f"{entry.file}: {error}") from error
+
+
+def _wired(entry: RecordingEntry, line: Line, recording: Recording) -> Wired:
+    with _naming(entry):
+        recording = supplemented(recording, entry.rate_hz, entry.start, entry.units)
+        recording = in_time(recording, line, line.station(entry.station))
+        if recording.rate_hz is None:
+            raise InputError("It does not state its sample rate. Give the rate in hertz (rate_hz).")
+        terms, warnings = wire(recording, entry.channels, line.system)
+    return Wired(entry, recording, terms, tuple(warnings))
+
+
+def _named_record(index: int, line: Line, wired: Wired) -> Record:
+    entry = wired.entry
+    with _naming(entry):
+        record = _record(index, line, wired)
     name = base_name(entry.member or entry.file)
     return replace(record, warnings=tuple(f"{entry.station} ({name}): {each}" for each in record.warnings))
 
 
-def _record(index: int, entry: RecordingEntry, line: Line, recording: Recording) -> Record:
-    if recording.rate_hz is None:
-        raise InputError("It does not state its sample rate. Give the rate in hertz (rate_hz).")
-    terms, role_warnings = wire(recording, entry.channels, line.system)
+def _record(index: int, line: Line, wired: Wired) -> Record:
+    entry, recording, terms = wired.entry, wired.recording, wired.terms
+    assert recording.rate_hz is not None
     frequency_hz = recording.frequency_hz if line.frequency_hz is None else line.frequency_hz
     frequency_hz = 0.0 if line.system == "dc" else frequency_hz
     values = {term.channel.name: term.channel.values() for each in terms.values() for term in each}
@@ -92,7 +115,7 @@ def _record(index: int, entry: RecordingEntry, line: Line, recording: Recording)
         warnings=(
             *recording.warnings,
             *recording.sampling.warnings,
-            *role_warnings,
+            *wired.warnings,
             *grid_warnings,
             *skew_warnings,
             *clock_warnings,

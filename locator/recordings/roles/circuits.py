@@ -11,6 +11,7 @@ from locator.recordings.recording import Recording
 from locator.recordings.roles.labels import Label, label_of
 from locator.recordings.roles.phases import Group, first_index, phase_groups, pole_groups
 from locator.recordings.roles.residuals import pair_groups, parallel_residual, residual_of, reversed_pairs
+from locator.recordings.roles.shapes import is_balanced
 
 if TYPE_CHECKING:
     from locator.documents.event import Role
@@ -28,6 +29,7 @@ class Circuit:
     channels: "Mapping[Role, tuple[str, ...]]"  # of its phases, poles or pairs of phases; several names are summed
     residuals: "Mapping[Role, tuple[str, ...]]" = field(default_factory=dict)  # its own if it needs one, and IP
     backwards: frozenset[str] = frozenset()  # the names of the channels to reverse
+    is_unnamed: bool = False  # only the signals show that the channels are three phases
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -53,6 +55,7 @@ class Circuit:
 def circuits_of(recording: Recording, system: "System | None" = None) -> tuple[Circuit, ...]:
     """In the file's order. Without a system, the channels' names and the file's frequency decide it."""
     labels = [label for at, channel in enumerate(recording.channels) if (label := label_of(at, channel))]
+    labels = _without_lone_pairs(labels)
     single = [label for label in labels if not label.pair]
     groups = [group for group in _groups(single, system, recording) if _is_usable(group, recording)]
     if system in ("dc", "ac1") or any("+" in group for group in groups):
@@ -62,7 +65,37 @@ def circuits_of(recording: Recording, system: "System | None" = None) -> tuple[C
     parallel = tuple(recording.channels[label.index].name for label in parallel_residual(groups, spare))
     groups = sorted([*groups, *pair_groups(labels)], key=first_index)
     circuits = [_completed(group, spare, recording) for group in groups]
+    named = {circuit.kind for circuit in circuits if circuit.completeness[0] > 1}
+    circuits += _balanced_sets([label for label in single if label.quantity not in (*named, None)], recording)
     return _named_apart([_with_parallel(each, parallel) for each in (*circuits, *_breaker_sums(circuits))])
+
+
+def _without_lone_pairs(labels: list[Label]) -> list[Label]:
+    """Beside VTS and VTT, VTR is a VT's phase R and no voltage between T and R."""
+    paired = [label for group in pair_groups(labels) for label in group.values()]
+    if len(paired) == sum(bool(label.pair) for label in labels):
+        return labels
+    plain = [label if label in paired else replace(label, pair="") for label in labels]
+    sets = [group for group in phase_groups([label for label in plain if not label.pair]) if len(group) == 3]
+    grouped = {
+        label.index
+        for group in sets
+        if len({len(each.text) for each in group.values()}) == 1
+        for label in group.values()
+    }
+    return [single if label.index in grouped else label for label, single in zip(labels, plain, strict=True)]
+
+
+def _balanced_sets(labels: list[Label], recording: Recording) -> list[Circuit]:
+    """Neighbours of one quantity whose signals are those of three phases."""
+    circuits, at = [], 0
+    while len(three := labels[at : at + 3]) == 3:
+        is_run = three[2].index - three[0].index == 2 and len({label.quantity for label in three}) == 1
+        if is_run and is_balanced([recording.channels[label.index] for label in three], recording):
+            circuits.append(replace(_circuit(dict(zip("ABC", three, strict=True)), recording), is_unnamed=True))
+            at += 2
+        at += 1
+    return circuits
 
 
 def _completed(group: Group, spare: list[Label], recording: Recording) -> Circuit:

@@ -58,6 +58,10 @@ def capitals(text: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", text[:LONGEST_NAME]).upper().translate(LOOKALIKES).split())
 
 
+def is_magnitude(channel: Channel) -> bool:
+    return NOT_INSTANTANEOUS.search(capitals(channel.name)) is not None
+
+
 def label_of(index: int, channel: Channel) -> Label | None:
     """None for a channel that is no instantaneous voltage or current."""
     text, phase_field = (_with_colours_as_letters(capitals(each)) for each in (channel.name, channel.phase))

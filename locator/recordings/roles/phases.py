@@ -41,7 +41,7 @@ def phase_groups(labels: list[Label]) -> list[Group]:
     """The three-phase sets, then whatever single phases are left, in the file's order."""
     readers: list[Reader] = [_by_letter(*alphabet) for alphabet in ALPHABETS]
     readers += [_by_letter(*alphabet, numbered=True) for alphabet in ALPHABETS]
-    readers += [_by_phase_field, _by_any_letter, _by_lone_name, _by_input_number, _by_node_number]
+    readers += [_by_phase_field, _by_any_letter, _by_two_letters, _by_lone_name, _by_input_number, _by_node_number]
     # France and Spain name the phases by their hours on a clock.
     readers.append(_by_letter("048", AFTER_SYMBOL))
     groups: list[Group] = []
@@ -113,6 +113,13 @@ def _by_any_letter(label: Label) -> Iterator[Reading]:
                 inner = (each.start() for each in re.finditer(rf"(?<=...){letter}(?=..)", label.text))
                 forms += [f"{label.text[:at]}*{label.text[at + 1 : -1]}*" for at in inner]
             yield from (((letters, form), phase) for form in dict.fromkeys(forms) if form != label.text)
+
+
+def _by_two_letters(label: Label) -> Iterator[Reading]:
+    """Names that give the phase in two alphabets, as IaR, IbS and IcT, or UL1A."""
+    for phase, forms in (("A", "R|L?1"), ("B", "S|Y|L?2"), ("C", "T|B|L?3")):
+        if match := re.search(rf"(?:{phase}[ _/(-]?(?:{forms})|(?:{forms})[ _/(-]?{phase})(?![A-Z\d])", label.text):
+            yield f"{label.text[: match.start()]}*{label.text[match.end() :]}", phase
 
 
 def _by_lone_name(label: Label) -> Iterator[Reading]:

@@ -8,12 +8,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from locator.arrays import Floats
-from locator.recordings.formats.units import to_primary
 from locator.recordings.recording import Channel, Recording
 from locator.recordings.roles.circuits import Circuit, Kind, circuits_of
-from locator.recordings.roles.labels import WORD_END, WORD_START, capitals
-from locator.recordings.roles.residuals import PARALLEL
+from locator.recordings.roles.derived import is_differential, is_foreign, measured_currents
+from locator.recordings.roles.labels import capitals, is_magnitude
+from locator.recordings.roles.shapes import NAMED_TREND, TREND, is_trend, primary
 
 if TYPE_CHECKING:
     from locator.documents.event import Role
@@ -26,11 +25,6 @@ IDLE_SHARE = 0.05
 IDLE_STEPS = 16
 # A later circuit is preferred to an earlier one only if the event disturbs it this much more.
 CLEARLY_MORE = 1.25
-# Copies of the far end's signals, computed quantities, spare inputs and reactors.
-NOT_THE_LINE = re.compile(
-    rf"{WORD_START}(REM\d?|REMOTE|DIFF?|DIFFERENTIAL|BIAS|RESTR\w*|SPARE|RESERVA?|UNUSED|REAT\w*|REACTOR|SYNC\w*|D[IV]Z?[ABC]"
-    rf"|[IV][ABC]R\d?|DI[ABC]|I[ABC]RST|I[ABC]L|IDL[123]){WORD_END}|对侧|同步|备用|差流|РЕЗЕРB|ДИФ"
-)
 
 
 @dataclass(frozen=True)
@@ -39,6 +33,7 @@ class Proposal:
     chosen: tuple[Circuit, ...]  # at most one of each kind
     doubts: Mapping[Kind, str]  # for each kind whose circuit is a guess, a sentence that says so
     rivals: Mapping[Kind, int]  # how many circuits of each kind could be the line's
+    left_out: tuple[str, ...] = ()  # for each kind that has channels but none of use, why
 
     @property
     def channels(self) -> "dict[Role, tuple[str, ...]]":
@@ -53,11 +48,16 @@ def propose(recording: Recording, system: "System | None" = None) -> Proposal:
     chosen: list[Circuit] = []
     doubts: dict[Kind, str] = {}
     counts: dict[Kind, int] = {}
+    left_out: list[str] = []
     for kind, words in KIND_WORDS.items():
-        rivals = _rivals([circuit for circuit in circuits if circuit.kind == kind], recording, by_name)
+        flaws = [(each, _flaw(each, circuits, recording, system)) for each in circuits if each.kind == kind]
+        rivals = _rivals([circuit for circuit, flaw in flaws if not flaw], recording, by_name)
+        left_out += [flaw for _, flaw in flaws[:1] if not rivals]
         if not rivals or (kind == "W" and chosen and not rivals[0].name.upper().startswith("TW")):
             continue
+        own = measured_currents(rivals, circuits, recording, by_name) if kind == "I" and len(rivals) > 1 else None
         best, reason = _best(rivals, chosen, by_name)
+        best, reason = own if own and own[0] is not best else (best, reason)
         chosen.append(best)
         counts[kind] = len(rivals)
         if len(rivals) > 1:
@@ -65,9 +65,30 @@ def propose(recording: Recording, system: "System | None" = None) -> Proposal:
                 f"It holds {len(rivals)} sets of {words} that could be the line's, and “{best.name}” was taken, "
                 f"{reason}. Confirm it or choose another."
             )
-        elif _is_foreign(best):
+        elif is_foreign(best):
             doubts[kind] = f"Its only {words}, “{best.name}”, are named as if they were not this end's. Confirm them."
-    return Proposal(circuits, tuple(chosen), doubts, counts)
+        elif best.is_unnamed:
+            doubts[kind] = (
+                f"Its {words} “{best.name}” name no phases. They are a balanced set, and were taken as A, B and C in "
+                "that order. Confirm them."
+            )
+    if not circuits and sum(is_magnitude(channel) for channel in recording.channels) > 1:
+        left_out.append(NAMED_TREND)
+    return Proposal(circuits, tuple(chosen), doubts, counts, tuple(left_out))
+
+
+def _flaw(circuit: Circuit, circuits: tuple[Circuit, ...], recording: Recording, system: "System | None") -> str:
+    """Why the circuit cannot be the line's, if its signals show that."""
+    if system in ("dc", "ac1") or circuit.kind == "W" or any(role[1] in "+-" for role in circuit.channels):
+        return ""
+    if is_trend([each for each in recording.channels if each.name in circuit.names], recording):
+        return TREND.format(KIND_WORDS[circuit.kind])
+    if is_differential(circuit, circuits, recording):
+        return (
+            f"“{circuit.name}” are differential currents, the sum of all ends', and were left out. "
+            "Export the record with this end's own currents."
+        )
+    return ""
 
 
 def _rivals(circuits: list[Circuit], recording: Recording, by_name: Mapping[str, Channel]) -> list[Circuit]:
@@ -81,22 +102,16 @@ def _rivals(circuits: list[Circuit], recording: Recording, by_name: Mapping[str,
     # An SEL line differential relay records its local current, the far ends' (X and Y) and the total of all.
     if {"IAL", "IAT"} <= by_name.keys():
         circuits = [circuit for circuit in circuits if circuit.names[0] not in ("IAX", "IAY", "IAT")] or circuits
-    circuits = [circuit for circuit in circuits if not _is_foreign(circuit)] or circuits
+    circuits = [circuit for circuit in circuits if not is_foreign(circuit)] or circuits
     swings = {name: _swing(by_name[name]) for circuit in circuits for name in circuit.names}
     small = IDLE_SHARE * max(swings.values())
     idle = {name for name, swing in swings.items() if swing <= small and _is_noise(by_name[name])}
     circuits = [circuit for circuit in circuits if _is_live(circuit, idle)] or circuits[:1]
-    circuits = [circuit for circuit in circuits if not _is_magnitude(circuit, by_name)] or circuits
     # SEL relays take the line's voltage on their Y inputs, and the busbar's for synchronising on Z.
     circuits = [circuit for circuit in circuits if circuit.names[0] != "VAZ"] or circuits
     # A relay that records IA beside IAW and IAX has itself added up the line's current.
     totals = [each for each in circuits if re.fullmatch(r"[IV]A", each.names[0]) and f"{each.names[0]}W" in by_name]
     return totals or circuits
-
-
-def _is_foreign(circuit: Circuit) -> bool:
-    name = capitals(circuit.names[0])
-    return bool(NOT_THE_LINE.search(name) or PARALLEL.search(name))
 
 
 def _is_live(circuit: Circuit, idle: set[str]) -> bool:
@@ -105,16 +120,11 @@ def _is_live(circuit: Circuit, idle: set[str]) -> bool:
 
 
 def _is_noise(channel: Channel) -> bool:
-    values = _primary(channel)
+    values = primary(channel)
     steps = np.abs(np.diff(values))
     if not steps.any():
         return True
     return bool(np.ptp(values) <= IDLE_STEPS * steps[steps > 0].min() or steps.mean() > 0.7 * values.std())
-
-
-def _is_magnitude(circuit: Circuit, by_name: Mapping[str, Channel]) -> bool:
-    """Three phases that are never negative are rms values, whatever their names."""
-    return len(circuit.channels) == 3 and all(_primary(by_name[name]).min() >= 0 for name in circuit.names)
 
 
 def _best(rivals: list[Circuit], chosen: list[Circuit], by_name: Mapping[str, Channel]) -> tuple[Circuit, str]:
@@ -140,16 +150,11 @@ def _description(circuit: Circuit, by_name: Mapping[str, Channel]) -> str:
     return capitals(f"{channel.name} {channel.circuit}")
 
 
-def _primary(channel: Channel) -> Floats:
-    """The channel's values, with lost ones as zero."""
-    return np.nan_to_num(channel.values()) * to_primary(channel)
-
-
 def _swing(channel: Channel) -> float:
-    return float(np.ptp(_primary(channel)))
+    return float(np.ptp(primary(channel)))
 
 
 def _disturbance(circuit: Circuit, by_name: Mapping[str, Channel]) -> float:
     """How far the largest phase's swing grows beyond that at the record's start."""
-    phases = (np.sum([_primary(by_name[name]) for name in names], axis=0) for names in circuit.channels.values())
+    phases = (np.sum([primary(by_name[name]) for name in names], axis=0) for names in circuit.channels.values())
     return max(float(np.ptp(values) - np.ptp(values[: len(values) // 50 + 1])) for values in phases)

@@ -9,10 +9,11 @@ from locator.documents.errors import InputError
 from locator.documents.event import Role
 from locator.documents.line import System
 from locator.recordings.derivation import PAIRS
-from locator.recordings.formats.units import electrical_unit, to_primary
+from locator.recordings.formats.units import electrical_unit, is_per_unit, to_primary
 from locator.recordings.recording import Channel, Recording
 from locator.recordings.roles.labels import capitals
-from locator.recordings.roles.proposal import propose
+from locator.recordings.roles.proposal import KIND_WORDS, propose
+from locator.recordings.roles.shapes import TREND, is_trend
 
 Overrides = Mapping[Role, str | tuple[str, ...] | None]
 MOST_NAMES_LISTED = 12
@@ -41,6 +42,11 @@ def wire(recording: Recording, overrides: Overrides, system: System) -> tuple[di
     }
     guessed = {role[0] for role in proposed if role not in ("IP", "IN", "VN")}
     warnings = [doubt for kind, doubt in proposal.doubts.items() if kind in guessed]
+    for kind, words in KIND_WORDS.items():
+        named = [channel for role, each in given.items() if role[0] == kind for channel, _ in each]
+        if system == "ac3" and is_trend(named, recording):
+            raise InputError(TREND.format(words))
+    warnings += proposal.left_out if not given else ()
     terms: dict[Role, tuple[Term, ...]] = {}
     for role, signed in (proposed | given).items():
         if empty := [channel.name for channel, _ in signed if np.isnan(channel.values()).mean() > 0.9]:
@@ -48,6 +54,8 @@ def wire(recording: Recording, overrides: Overrides, system: System) -> tuple[di
         elif signed:
             terms[role] = tuple(Term(channel, sign * _factor(role, channel)) for channel, sign in signed)
     if terms.keys() <= {"VN", "IN", "IP", *PAIRS} and len(terms.keys() & PAIRS) < 2:
+        if proposal.left_out:
+            raise InputError(proposal.left_out[0])
         raise InputError(
             f"No channel is known as a voltage or current of the line. Give roles to some of {_listed(recording)}."
         )
@@ -86,6 +94,7 @@ def _scale_warnings(terms: Mapping[Role, tuple[Term, ...]]) -> list[str]:
     warnings = []
     for kind, words in UNIT_WORDS.items():
         channels = [term.channel for role, each in terms.items() if role[0] == kind for term in each]
+        channels = [each for each in channels if not is_per_unit(each.unit)]
         unknown = [each.name for each in channels if not (unit := electrical_unit(each.unit)) or unit.quantity != kind]
         if unknown:
             warnings.append(

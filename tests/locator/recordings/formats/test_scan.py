@@ -46,7 +46,7 @@ def test_both_ends_may_have_the_same_file_name_in_their_own_folders():
 def test_a_zip_of_both_ends_own_archives_needs_a_member_to_be_named():
     files = {"both.zip": zipped({"n.ZIC": zipped(end("North")), "p.zip": zipped(end("Port"))})}
     assert read(files, "both.zip", "p.zip/r.cfg").station == "Port"
-    with pytest.raises(InputError, match=r"2 recordings \('n.ZIC/r.cfg', 'p.zip/r.cfg'\)"):
+    with pytest.raises(InputError, match=r"2 recordings \('n.ZIC/r.cfg' of 2024-03-02T10:20:30, 'p.zip/r.cfg' of"):
         read(files, "both.zip")
 
 
