@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 from locator.documents.errors import InputError
 from locator.recordings.formats.dates import parse_clock
+from locator.recordings.formats.encoding import is_misreading
 from locator.recordings.formats.text import number_or_none
 from locator.recordings.formats.units import electrical_unit, is_other_unit, per_unit_base
 from locator.recordings.recording import Channel, Recording, Sampling
@@ -43,7 +44,12 @@ def supplemented(
         recording = replace(recording, clock=clock)
     if not units:
         return recording
-    if strangers := units.keys() - {channel.name for channel in recording.channels}:
+    names = [channel.name for channel in recording.channels]
+    units = {
+        name if name in names else next((each for each in names if is_misreading(name, each)), name): unit
+        for name, unit in units.items()
+    }
+    if strangers := units.keys() - set(names):
         raise InputError(f"A unit is given for {min(strangers)!r}, but it has no such channel. Correct the name.")
     channels = (_in_unit(each, units[each.name]) if units.get(each.name) else each for each in recording.channels)
     return replace(recording, channels=tuple(channels))
