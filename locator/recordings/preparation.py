@@ -31,6 +31,7 @@ from locator.recordings.zones import utc_offset_s, with_shared_zones
 LONGEST_SKEW_US = 100.0
 # A clock this far out says nothing of a wave's arrival: it is 150 km of line.
 USELESS_CLOCK_US = 1000.0
+FEWEST_PER_CYCLE = 2.0
 
 
 def prepare(event: Event, files: Mapping[str, bytes]) -> tuple[Record, ...]:
@@ -72,7 +73,14 @@ def _wired(entry: RecordingEntry, line: Line, recording: Recording) -> Wired:
         if recording.rate_hz is None:
             raise InputError("It does not state its sample rate. Give the rate in hertz (rate_hz).")
         terms, warnings = wire(recording, entry.channels, line.system)
-    return Wired(entry, recording, terms, tuple(warnings))
+    frequency_hz = recording.frequency_hz if line.frequency_hz is None else line.frequency_hz
+    frequency_hz = 0.0 if line.system == "dc" else frequency_hz
+    if line.system == "ac3" and recording.rate_hz < FEWEST_PER_CYCLE * frequency_hz:
+        warnings.append(
+            f"At {recording.rate_hz:.4g} samples a second it can hold a trend, but no waveform. If that rate is "
+            "wrong, give the right one."
+        )
+    return Wired(entry, recording, terms, frequency_hz, tuple(warnings))
 
 
 def _named_record(index: int, line: Line, wired: Wired) -> Record:
@@ -84,10 +92,8 @@ def _named_record(index: int, line: Line, wired: Wired) -> Record:
 
 
 def _record(index: int, line: Line, wired: Wired) -> Record:
-    entry, recording, terms = wired.entry, wired.recording, wired.terms
+    entry, recording, terms, frequency_hz = wired.entry, wired.recording, wired.terms, wired.frequency_hz
     assert recording.rate_hz is not None
-    frequency_hz = recording.frequency_hz if line.frequency_hz is None else line.frequency_hz
-    frequency_hz = 0.0 if line.system == "dc" else frequency_hz
     values = {term.channel.name: term.channel.values() for each in terms.values() for term in each}
     grid, grid_warnings = _grid(recording, recording.rate_hz, values, frequency_hz)
     skews_us, skew_warnings = _skews_us(terms, recording.rate_hz)

@@ -181,7 +181,9 @@ def _without_twins(found: list[Found]) -> tuple[Found, ...]:
 
 
 def _are_twins(one: Found, other: Found) -> bool:
-    if family(one.member or "") != family(other.member or ""):
+    # Copies in one form under two names may be meant as two stations', which is an error to be shown.
+    first, second = one.member or one.file, other.member or other.file
+    if suffix(first) == suffix(second) and family(first) != family(second):
         return False
     ours, theirs = one.recording.channels, other.recording.channels
     if [each.name for each in ours] != [each.name for each in theirs]:

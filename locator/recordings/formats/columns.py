@@ -40,6 +40,7 @@ RATE_PREFIXES = {"": 1.0, "k": 1e3, "m": 1e6, "g": 1e9}
 TIME_UNIT_WORDS = {1.0: "seconds", 1e-3: "milliseconds", 1e-6: "microseconds", 1e-9: "nanoseconds"}
 # A table does not state its power frequency, and this is near enough to both.
 ANY_POWER_FREQUENCY_HZ = 55.0
+CHECKED_SAMPLES = 4096
 
 
 @dataclass(frozen=True, eq=False)
@@ -178,6 +179,18 @@ def _timed(recording: Recording, time: Column) -> Recording:
         )
         timed = sampling.from_times(time.values, unit_s, resolution)
         timed = replace(timed, warnings=(*timed.warnings, warning))
+    elif len(recording.channels) >= 6:  # one conductor may be under test at any frequency, but three phases are not
+        factor = unit_factor(recording.channels, rate_hz, ANY_POWER_FREQUENCY_HZ, CHECKED_SAMPLES)
+        if factor < 1:
+            unit_s *= factor
+            timed = sampling.from_times(time.values, unit_s, resolution)
+        if factor != 1:  # a fast record may be full of a carrier's tone, so it is not slowed down
+            advice = "and that was used" if factor < 1 else "so give that rate if they are not of a carrier"
+            warning = (
+                f"Its times make {rate_hz:,.6g} Hz, but its waveforms show the power frequency only at "
+                f"{rate_hz / factor:,.6g} Hz, {advice}. Check the unit of the times."
+            )
+            timed = replace(timed, warnings=(*timed.warnings, warning))
     return replace(recording, sampling=timed, trigger_s=_trigger_s(time.values, unit_s))
 
 

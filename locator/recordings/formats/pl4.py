@@ -52,7 +52,7 @@ def read(name: str, files: Mapping[str, bytes]) -> Recording:
     is_short = end_place - 1 > len(data)
     return Recording(
         format="ATP plot file",
-        channels=tuple(_channel(*each, rows[:, at]) for at, each in enumerate(described, 1)),
+        channels=tuple(_channel(kind, nodes, rows[:, at]) for at, (kind, *nodes) in enumerate(described, 1)),
         sampling=_sampling(rows[:, 0], step_s),
         header=Header(facts=(Setting("", "Run", _text(date)), Setting("", "Time step", f"{step_s:.6g} s"))),
         cut_short=is_short,
@@ -64,10 +64,9 @@ def _text(field: bytes) -> str:
     return " ".join(field.replace(b"\x00", b" ").decode("latin-1").split())
 
 
-def _channel(kind: bytes, first: bytes, second: bytes, counts: Numbers) -> Channel:
+def _channel(kind: bytes, nodes: list[bytes], counts: Numbers) -> Channel:
     prefix, unit = KINDS.get(kind, ("t", ""))
-    nodes = "-".join(node for node in map(_text, (first, second)) if node)
-    return Channel(f"{prefix}:{nodes}", unit, counts)
+    return Channel(f"{prefix}:{'-'.join(filter(None, map(_text, nodes)))}", unit, counts)
 
 
 def _sampling(times_s: Numbers, step_s: float) -> Sampling:

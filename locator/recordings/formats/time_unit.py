@@ -16,9 +16,9 @@ STEADY_SHARE = 0.5
 SAME_FREQUENCY = 1.5
 
 
-def unit_factor(channels: Sequence[Channel], rate_hz: float, frequency_hz: float) -> float:
+def unit_factor(channels: Sequence[Channel], rate_hz: float, frequency_hz: float, samples: int | None = None) -> float:
     """The power of 1,000 by which the times must grow for the waveforms to show this frequency, or else 1."""
-    shown_hz = shown_rate_hz(channels, frequency_hz)
+    shown_hz = shown_rate_hz(channels, frequency_hz, samples)
     if shown_hz is None:
         return 1.0
     ratio = rate_hz / shown_hz

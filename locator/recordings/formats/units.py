@@ -42,10 +42,11 @@ METRES = {
 }
 # Multiples of the transformer's rating: "pu", "I/In", "xIn", "U/Un", "%In".
 PER_UNIT = re.compile(
-    r"p\.? ?u\.?|per[ -]?unit|о\.? ?е\.?|"
-    r"(?:[IUV] ?/ ?|[x×*] ?|(?P<percent>%) ?)?(?P<of>[IUV])_?(?:n|r|nom|b|base|ном|н)",
+    r"%|p\.? ?u\.?|per[ -]?unit|о\.? ?е\.?|"
+    r"(?:[IUV] ?/ ?|[x×*] ?|% ?)?[IUV]_?(?:n|r|nom|b|base|ном|н)",
     re.IGNORECASE,
 )
+BARE_PHASE = re.compile(r"[IUV][ _]?(L?[ABC123]|[RST])", re.IGNORECASE)
 WIDE_BRACKETS = str.maketrans("（）［］【】", "()[][]")
 NOT_A_WAVEFORM = re.compile(
     r"[kmкм]?(w|va|var|vars|wh|varh|вт|вар|ва|ohms?|ом|ω|hz|гц)(/s)?|deg.*|°.?|º.?|rad|град.*|%|rpm|m?s|km|bar|pct",
@@ -86,10 +87,14 @@ def is_per_unit(text: str) -> bool:
 
 def per_unit_base(channel: Channel) -> float | None:
     """The primary volts or amperes for each 1 of a channel in per unit, where its transformer's rating gives them."""
-    match = PER_UNIT.fullmatch(_plain(channel.unit))
-    if not match or not channel.rating or max(channel.rating) == 1:
+    if not is_per_unit(channel.unit) or is_other_quantity(channel) or not channel.rating or max(channel.rating) == 1:
         return None
-    return channel.rating[0] * (0.01 if match["percent"] else 1.0)
+    return channel.rating[0] * (0.01 if "%" in channel.unit else 1.0)
+
+
+def is_other_quantity(channel: Channel) -> bool:
+    """Per cent is mostly of a harmonic or a thermal level, and a waveform's only under a phase's bare name."""
+    return is_other_unit(channel.unit) and not (channel.unit == "%" and BARE_PHASE.fullmatch(channel.name))
 
 
 def is_in_cycles(text: str) -> bool:

@@ -55,7 +55,7 @@ class Circuit:
 def circuits_of(recording: Recording, system: "System | None" = None) -> tuple[Circuit, ...]:
     """In the file's order. Without a system, the channels' names and the file's frequency decide it."""
     labels = [label for at, channel in enumerate(recording.channels) if (label := label_of(at, channel))]
-    labels = _without_lone_pairs(labels)
+    labels = _without_false_pairs(labels)
     single = [label for label in labels if not label.pair]
     groups = [group for group in _groups(single, system, recording) if _is_usable(group, recording)]
     if system in ("dc", "ac1") or any("+" in group for group in groups):
@@ -70,20 +70,15 @@ def circuits_of(recording: Recording, system: "System | None" = None) -> tuple[C
     return _named_apart([_with_parallel(each, parallel) for each in (*circuits, *_breaker_sums(circuits))])
 
 
-def _without_lone_pairs(labels: list[Label]) -> list[Label]:
-    """Beside VTS and VTT, VTR is a VT's phase R and no voltage between T and R."""
-    paired = [label for group in pair_groups(labels) for label in group.values()]
-    if len(paired) == sum(bool(label.pair) for label in labels):
-        return labels
-    plain = [label if label in paired else replace(label, pair="") for label in labels]
-    sets = [group for group in phase_groups([label for label in plain if not label.pair]) if len(group) == 3]
-    grouped = {
-        label.index
-        for group in sets
-        if len({len(each.text) for each in group.values()}) == 1
-        for label in group.values()
-    }
-    return [single if label.index in grouped else label for label, single in zip(labels, plain, strict=True)]
+def _without_false_pairs(labels: list[Label]) -> list[Label]:
+    """VTR, VTS and VTT, or V11, V12 and V13, differ in one place, as no set of voltages between phases does."""
+    single: set[int] = set()
+    for three in zip(labels, labels[1:], labels[2:], strict=False):
+        if any(label.pair for label in three) and len({len(label.text) for label in three}) == 1:
+            places = ("".join(letters) for letters in zip(*(label.text for label in three), strict=True))
+            if [each for each in places if len(set(each)) > 1] in (["ABC"], ["123"], ["RST"], ["RYB"]):
+                single.update(label.index for label in three)
+    return [replace(label, pair="") if label.index in single else label for label in labels]
 
 
 def _balanced_sets(labels: list[Label], recording: Recording) -> list[Circuit]:

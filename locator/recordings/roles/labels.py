@@ -4,7 +4,7 @@ import re
 import unicodedata
 from dataclasses import dataclass, replace
 
-from locator.recordings.formats.units import Quantity, electrical_unit, is_other_unit
+from locator.recordings.formats.units import Quantity, electrical_unit, is_other_quantity
 from locator.recordings.recording import Channel
 
 # Cyrillic letters that stand in for the Latin phase letters.
@@ -69,7 +69,7 @@ def label_of(index: int, channel: Channel) -> Label | None:
     # A line's abbreviation may be any word, such as ANG or MIN.
     own = text.replace(circuit_field, " ") if len(circuit_field) > 2 and circuit_field != text else text
     # GE relays put an underscore in the phase field of every computed channel.
-    if is_other_unit(channel.unit) or NOT_INSTANTANEOUS.search(own) or phase_field == "_":
+    if is_other_quantity(channel) or NOT_INSTANTANEOUS.search(own) or phase_field == "_":
         return None
     label = Label(index, text, _quantity(text, channel), phase_field, circuit_field)
     # In "Bus V12 VA" the pair is only part of a name.

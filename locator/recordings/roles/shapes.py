@@ -14,6 +14,8 @@ POWER_BAND_HZ = (35.0, 75.0)
 JUDGED_SAMPLES = 2**16
 # A waveform has most of its power near the power frequency, even a short fault's on an offset. A trend has little.
 WAVEFORM_SHARE = 0.3
+# Where the rate is not known: a trend rises and falls this often at most, and a waveform once a cycle.
+TREND_SWINGS = 3
 # Healthy phases differ in size, and fail to cancel, by less than this share.
 BALANCE = 0.3
 EXPORT = "Export the record with its instantaneous values."
@@ -42,7 +44,7 @@ def is_balanced(channels: Sequence[Channel], recording: Recording) -> bool:
 
 def is_trend(channels: Sequence[Channel], recording: Recording) -> bool:
     """Whether phases hold rms values or magnitudes. Waveforms in a converter's raw counts are never negative either."""
-    if len(channels) < 2 or (recording.rate_hz or 0) >= SLOWEST_FRONT_RATE_HZ or recording.samples < 16:
+    if len(channels) < 2 or (recording.rate_hz or 0) >= SLOWEST_FRONT_RATE_HZ or recording.samples < 8:
         return False
     part, rows = slice(JUDGED_SAMPLES), []
     for channel in channels:
@@ -51,7 +53,7 @@ def is_trend(channels: Sequence[Channel], recording: Recording) -> bool:
             return False
     power = (np.abs(np.fft.rfft(np.array(rows) - np.mean(rows, axis=1, keepdims=True))) ** 2).sum(axis=0)
     if not recording.rate_hz:
-        return bool(power.any()) and not is_balanced(channels, recording)
+        return bool(power[: TREND_SWINGS + 1].sum() > power.sum() / 2) and not is_balanced(channels, recording)
     frequencies_hz = np.fft.rfftfreq(len(rows[0]), 1 / recording.rate_hz)
     low_hz, high_hz = np.multiply((0.7, 1.3), recording.frequency_hz) if recording.frequency_hz else POWER_BAND_HZ
     in_band = power[(frequencies_hz > low_hz) & (frequencies_hz < high_hz)].sum()

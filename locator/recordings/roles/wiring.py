@@ -9,6 +9,7 @@ from locator.documents.errors import InputError
 from locator.documents.event import Role
 from locator.documents.line import System
 from locator.recordings.derivation import PAIRS
+from locator.recordings.formats.encoding import is_misreading
 from locator.recordings.formats.units import electrical_unit, is_per_unit, to_primary
 from locator.recordings.recording import Channel, Recording
 from locator.recordings.roles.labels import capitals
@@ -78,6 +79,9 @@ def _find(name: str, recording: Recording) -> tuple[Channel, float]:
             matches = [channel for channel in recording.channels if spelling(channel.name) == spelling(wanted)]
             if len(matches) == 1:
                 return matches[0], sign
+    for wanted, sign in readings:
+        if len(matches := [channel for channel in recording.channels if is_misreading(wanted, channel.name)]) == 1:
+            return matches[0], sign
     raise InputError(f"It has no channel named {name!r}. Choose among {_listed(recording)}.")
 
 

@@ -8,7 +8,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from locator.documents.line import Line
+from locator.documents.line import Line, Section
 from locator.recordings.formats.units import is_per_unit, per_unit_base
 from locator.recordings.recording import Channel
 from locator.recordings.scales.levels import Currents
@@ -27,10 +27,12 @@ LEAST_SOURCE_A, LEAST_SOURCE_A_PER_KV = 60.0, 2.0
 NO_SOURCE_COST, FAINT_SOURCE_COST = 2.0, 24.0
 # The ends' loads differ by a tap that is not stated, or a CT's wrong tapping.
 SAME_LOAD, OTHER_LOAD_COST, FREE_RATIO_COST = 1.3, 14.0, 3.0
+# In quadrature with a load this many times as large, the charging current changes its size by 6 %.
+CLEAR_LOAD = 3.0
 USUAL_NF_PER_KM = {"overhead": 13.0, "cable": 300.0}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Witness:
     station: str
     channel: Channel
@@ -42,7 +44,7 @@ class Witness:
 def current_readings(line: Line, witnesses: Sequence[Witness], kv: float, hz: float) -> list[list[Reading]]:
     """For each, the likeliest reading and then its rivals."""
     own = [_own_costs(each, kv) for each in witnesses]
-    farads = sum(each.length_km * (each.c1_nf_per_km or USUAL_NF_PER_KM[each.kind]) for each in line.sections) * 1e-9
+    farads = sum(each.length_km * _nf_per_km(each) for each in line.sections) * 1e-9
     slack_a = 5 + 2 * math.pi * hz * farads * kv * 1e3 / math.sqrt(3)
     ranked = []
     for witness, costs in zip(witnesses, own, strict=True):
@@ -53,7 +55,23 @@ def current_readings(line: Line, witnesses: Sequence[Witness], kv: float, hz: fl
         }
         least = min(totals.values())
         ranked.append([each for each in sorted(totals, key=totals.__getitem__) if totals[each] < least + RIVAL_COST])
-    return ranked
+    best = {witness: readings[0] for witness, readings in zip(witnesses, ranked, strict=True)}
+    return [_by_load(line, each, best, slack_a) or readings for each, readings in zip(witnesses, ranked, strict=True)]
+
+
+def _by_load(line: Line, witness: Witness, best: dict[Witness, Reading], slack_a: float) -> list[Reading]:
+    """Where the file lacks the ratio, another station's load gives it, if the charging current is small beside that."""
+    if best[witness].mistake != "no ratio" or witness.voltage_mistake == "no ratio" or not witness.currents.load_a:
+        return []
+    sound = (
+        each for each, reading in best.items() if reading.mistake != "no ratio" and _share_load(line, witness, each)
+    )
+    load_a = max((best[each].factor * (each.currents.load_a or 0) for each in sound), default=0)
+    return [Reading("by load", load_a / witness.currents.load_a)] * (load_a > CLEAR_LOAD * slack_a)
+
+
+def _nf_per_km(section: Section) -> float:
+    return USUAL_NF_PER_KM[section.kind] if section.c1_nf_per_km is None else section.c1_nf_per_km
 
 
 def _own_costs(witness: Witness, kv: float) -> dict[Reading, float]:

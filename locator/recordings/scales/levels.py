@@ -1,19 +1,14 @@
 """How large a recording's voltages and currents are, by the fundamental of each cycle."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from locator.arrays import Complexes, Floats
-from locator.recordings.derivation import PAIRS
 from locator.recordings.recording import Recording
 from locator.recordings.roles.wiring import Term
-
-if TYPE_CHECKING:
-    from locator.documents.event import Role
 
 MOST_CYCLES, MOST_PER_CYCLE = 500, 32
 # Noise, hum on an idle input and a wave recorder's filtered channels have less of their power in the fundamental, or
@@ -33,21 +28,19 @@ class Currents:
     is_inductive: bool  # as a source is, and a load or an open line is not
 
 
-def phasors_of(
-    recording: Recording, terms: "Mapping[Role, tuple[Term, ...]]", roles: "list[Role]", frequency_hz: float
-) -> Complexes | None:
-    """Rms, by role and cycle. None unless the channels show two cycles or more of the power frequency."""
+def phasors_of(recording: Recording, sums: Sequence[tuple[Term, ...]], frequency_hz: float) -> Complexes | None:
+    """Rms, by sum and cycle. None unless the channels show two cycles or more of the power frequency."""
     per_cycle = (recording.rate_hz or 0) / frequency_hz
-    if not roles or per_cycle < 3:
+    if not sums or per_cycle < 3:
         return None
     stride = max(1, int(per_cycle / MOST_PER_CYCLE))
     part = slice(0, min(recording.samples, round(MOST_CYCLES * per_cycle)), stride)
     times_s = recording.sampling.times_s
-    cycles = np.arange(part.stop)[part] / per_cycle if times_s is None else times_s[part] * frequency_hz
+    cycles = np.arange(0, part.stop, stride) / per_cycle if times_s is None else times_s[part] * frequency_hz
     count = int(min(MOST_CYCLES, cycles[-1] + stride / per_cycle + 1e-6))
     if count < 2:
         return None
-    rows = [np.nan_to_num(sum(term.factor * term.channel.values(part) for term in terms[role])) for role in roles]
+    rows = [np.nan_to_num(sum(term.factor * term.channel.values(part) for term in terms)) for terms in sums]
     # Twelve points of each cycle are enough for its size, whatever the sampling.
     points = min(12, int(per_cycle + 0.5))
     grid = np.arange(count * points) / points
@@ -56,7 +49,7 @@ def phasors_of(
     largest = int(np.abs(phasors).max(axis=1).argmax())
     strong = np.abs(phasors[largest]) >= 0.5 * np.abs(phasors[largest]).max()
     is_tone = np.sum(np.abs(phasors[largest, strong]) ** 2) > TONE_SHARE * waves[largest, strong].var(axis=1).sum()
-    return phasors if is_tone and _is_resolved(rows[largest], terms[roles[largest]][0]) else None
+    return phasors if is_tone and _is_resolved(rows[largest], sums[largest][0]) else None
 
 
 def _is_resolved(values: Floats, term: Term) -> bool:
@@ -64,9 +57,9 @@ def _is_resolved(values: Floats, term: Term) -> bool:
     return bool(np.ptp(values) > max(LEAST_STEPS * step, 1e-20))
 
 
-def healthy_kv(volts: Complexes, roles: "list[Role]") -> float:
+def healthy_kv(volts: Complexes, *, between_phases: bool = False) -> float:
     """Between phases, at the record's start or, if the line is dead or faulted then, at its best."""
-    by_cycle = np.median(np.abs(volts), axis=0) * (1 if roles[0] in PAIRS else math.sqrt(3)) / 1e3
+    by_cycle = np.median(np.abs(volts), axis=0) * (1 if between_phases else math.sqrt(3)) / 1e3
     return float(by_cycle[0] if by_cycle[0] > 0.55 * by_cycle.max() else by_cycle.max())
 
 
@@ -81,20 +74,26 @@ def currents_of(amps: Complexes, volts: Complexes | None) -> Currents:
     if volts is None or len(amps) < 3 or amps.shape[1] < 3:
         return found
     # The zero sequence is left out: an unearthed network has a large voltage in it and next to no current.
-    change_v, change_a = (_line_modes(each[:, 2:] - each[:, :-2]) for each in (volts, amps))
-    steps_a = np.linalg.norm(change_a, axis=0)
-    at = int(np.argmax(steps_a >= 0.8 * steps_a.max()))
-    step_v, whole_v = float(np.linalg.norm(change_v[:, at])), float(np.linalg.norm(volts, axis=0).max())
+    change_a, change_v = map(line_modes, fault_step(amps, volts))
+    step_a, step_v = float(np.linalg.norm(change_a)), float(np.linalg.norm(change_v))
+    whole_v = float(np.linalg.norm(volts, axis=0).max())
     if step_v <= LEAST_DIP * whole_v:
         return found
-    reactive = abs(np.vdot(change_a[:, at], change_v[:, at]).imag)
-    short_circuit_a = float(steps_a[at]) / math.sqrt(3) * whole_v / step_v
-    return Currents(found.load_a, largest_a, short_circuit_a, bool(reactive > 0.7 * steps_a[at] * step_v))
+    is_inductive = abs(np.vdot(change_a, change_v).imag) > 0.7 * step_a * step_v
+    return Currents(found.load_a, largest_a, step_a / math.sqrt(3) * whole_v / step_v, bool(is_inductive))
+
+
+def fault_step(amps: Complexes, volts: Complexes) -> tuple[Complexes, Complexes]:
+    """The changes of both where the currents first change much. They span two cycles, as the one between is a blend."""
+    change_a, change_v = (each[:, 2:] - each[:, :-2] for each in (amps, volts))
+    steps_a = np.linalg.norm(change_a, axis=0)
+    at = int(np.argmax(steps_a >= 0.9 * steps_a.max()))
+    return change_a[:, at], change_v[:, at]
 
 
 def _dips(volts: Complexes) -> bool:
     return bool(np.abs(volts).min() < 0.9 * np.abs(volts[:, 0]).min())
 
 
-def _line_modes(phasors: Complexes) -> Complexes:
+def line_modes(phasors: Complexes) -> Complexes:
     return np.asarray(phasors - phasors.mean(axis=0))

@@ -6,6 +6,11 @@ from locator.recordings.scales.readings import Reading
 
 NOUNS: dict[Quantity, str] = {"V": "voltages", "I": "currents"}
 EXAMPLES: dict[Quantity, str] = {"V": "“2200 V”", "I": "“400 A”"}
+UNUSED = "Until then they are left out."
+BETWEEN_PHASES = (
+    "Its voltages are √3 times the line's and show no residual in an earth fault, so they were taken as between "
+    "phases: AB, BC and CA. Check the channels' roles."
+)
 
 
 def _taken_as(reading: Reading, channel: Channel, quantity: Quantity) -> str:
@@ -20,6 +25,7 @@ def _taken_as(reading: Reading, channel: Channel, quantity: Quantity) -> str:
         "kilo": f"k{unit}, though the file does not say so",
         "not kilo": f"{unit}, though the file says k{unit}",
         "per unit": f"per unit of {reading.factor * to_primary(channel):,.6g} {unit}",
+        "by load": f"multiples of {reading.factor:.4g} A, the ratio that gives the other end's load",
         "no ratio": "secondary values of a ratio that the file does not give",
     }[reading.mistake]
 
@@ -59,6 +65,18 @@ def no_ratio(channel: Channel, quantity: Quantity, shown: float) -> str:
 
 def odd_phase(odd: Channel, like: Channel) -> str:
     return f"“{odd.name}” fits the other phases only with the unit and ratio of “{like.name}”, and was given those."
+
+
+def residual_factor(channel: Channel, factor: float) -> str:
+    part = ("minus " if factor < 0 else "") + ("a third of the sum" if abs(factor) > 1 else "the sum")
+    return f"“{channel.name}” was taken as {part} of the phase currents, as only that fits the voltages."
+
+
+def vague_residual(channel: Channel) -> str:
+    return (
+        f"The faulted phase's current rests on “{channel.name}”, taken as the sum of the phases. Some makers record a "
+        "third of that, or reverse it. Confirm it as the role IN, with a unit of “3 A” or a leading minus if need be."
+    )
 
 
 def _give(quantity: Quantity) -> str:

@@ -7,7 +7,9 @@ from typing import Literal
 from locator.recordings.formats.units import Quantity, electrical_unit
 from locator.recordings.recording import Channel
 
-Mistake = Literal["none", "primary", "secondary", "inverted", "kilo ratio", "kilo", "not kilo", "per unit", "no ratio"]
+Mistake = Literal[
+    "none", "primary", "secondary", "inverted", "kilo ratio", "kilo", "not kilo", "per unit", "by load", "no ratio"
+]
 # A rating plate's primary figure is in kV or kA if it is this small. No transformer's ratio is below the least.
 MOST_KILO_RATING: dict[Quantity, float] = {"V": 1200.0, "I": 10.0}
 LEAST_RATIO = 4.0

@@ -49,7 +49,7 @@ def read(name: str, files: Mapping[str, bytes]) -> Recording:
     if suffix(name) == "cff" or MARKER.search(files[name][:SNIFFED_BYTES]):
         parts = split_sections(files[name])
     elif suffix(name) != "cfg":
-        raise InputError(f"It is a COMTRADE configuration. Rename it to {base_name(stem(name))}.cfg, like its .dat.")
+        raise InputError("It is a COMTRADE configuration. Give it its .dat's name, with the extension .cfg.")
     else:
         parts = {suffix(each): files[each] for each in companions(name, files) if suffix(each) not in SIDE_SUFFIXES}
         parts["cfg"] = files[name]
