@@ -5,6 +5,7 @@ of the other is watched. `python -m benchmarks.soak 500` runs a smaller one.
 """
 
 import random
+import re
 import sys
 import tempfile
 import threading
@@ -53,6 +54,10 @@ class Soak:
                 answer = fetch(f"{url}/api/events/", "POST", **self._request(number))
             except requests.RequestException as error:
                 self.counts["cut off"] += "refused" not in str(error)
+                continue
+            if answer.status_code == 503:  # on a busy machine, a connection to the database can time out
+                self.counts["told to try again"] += 1
+                time.sleep(1)
                 continue
             assert answer.status_code in (200, 201), answer.text
             self.counts["already stored"] += answer.status_code == 200
@@ -122,6 +127,7 @@ def run(events: int = 10_000) -> None:
                         print(f"  {number:,} accepted after {time.monotonic() - began:.0f} s", flush=True)
             finally:
                 stop.set()
+                _print_logged_errors(team)
             harassing.result()
         _check_results(soak)
         print(f"{events:,} events in {time.monotonic() - began:.0f} s, one in {RECORDED_ONE_IN} with two 1 MHz records")
@@ -129,6 +135,13 @@ def run(events: int = 10_000) -> None:
         print("  none lost, none doubled, each at its own place")
         _check_storage(team)
         _check_memory(soak)
+
+
+def _print_logged_errors(team: Deployment) -> None:
+    """A repeated call would hide a deadlock, so each exception is shown, and the logs go with the store."""
+    logged = "".join(log.read_text() for log in team.folder.glob("*.log"))
+    for error, count in Counter(re.findall(r"^[\w.]+(?:Error|Timeout|Detected): .*", logged, re.M)).most_common(10):
+        print(f"  logged {count} times: {error}")
 
 
 def _check_results(soak: Soak) -> None:
