@@ -22,9 +22,9 @@ def build(folder):
 
 
 def check_contents(wheel):
-    listing = ["git", "ls-files", "locator", "lines", "webapp", "templates", "static"]
+    listing = ["git", "ls-files", "locator", "lines", "webapp", "templates", "static", "docs", "README.md"]
     tracked = subprocess.run(listing, cwd=ROOT, check=True, capture_output=True, text=True).stdout.splitlines()
-    wanted = {f"webapp/{name}" if name.startswith(("templates/", "static/")) else name for name in tracked}
+    wanted = {name if name.startswith(("locator/", "lines/", "webapp/")) else f"webapp/{name}" for name in tracked}
     with ZipFile(wheel) as archive:
         lacking = wanted - set(archive.namelist())
     assert wanted
@@ -45,6 +45,7 @@ def check_server(store, event, files):
     assert abs(analysis["result"]["distance_km"] - FAULT_KM) < 0.3, analysis
 
     pages = [client.page(path) for path in ("/", "/lines/", "/api/", "/api/schema/", f"/reports/{analysis['id']}/")]
+    pages += [client.page(f"/manual/{path}") for path in ("", "methods/linear_fit/", "images/report.png")]
     pages.append(fetch(store.server.printed(r"(http://\S+/r/\S+)\n")))
     assets = {path for page in pages for path in re.findall(r'"(/static/[^"]+)"', page.text)}
     assert any("plotly" in path for path in assets)

@@ -22,7 +22,7 @@ from locator.methods.common import phasor_exhibits
 from locator.methods.common.one_ended import bounded, narrowest, notes_of
 from locator.network.place import Place
 
-TITLE = "One-ended phasors"
+TITLE = "Single-ended phasors"
 
 
 def estimate(evidence: Evidence) -> Estimate | Skipped:

@@ -21,7 +21,7 @@ from locator.methods.common.wave_needs import echo_places, lacking_fronts
 from locator.network.place import Place
 from locator.network.wave_route import WaveRoute
 
-TITLE = "One-ended travelling wave"
+TITLE = "Single-ended travelling wave"
 LEAST_PROBABILITY = 0.2
 ALONE_WARNING = (
     "One end's echoes cannot prove that the fault is on this line. Confirm that its protection tripped, or add the "

@@ -18,7 +18,7 @@ from locator.methods.common.wave_needs import timed_origin
 from locator.network.place import SIGMAS_95, Place
 from locator.network.route import Route
 
-TITLE = "Two-ended travelling wave"
+TITLE = "Double-ended travelling wave"
 
 
 def estimate(evidence: Evidence) -> Estimate | Skipped:

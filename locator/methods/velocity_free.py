@@ -95,7 +95,7 @@ def _fronts_table(route: WaveRoute, origin: Origin, trip: RoundTrip, travel_us: 
         ("Implied mean velocity", f"{1e3 * apart_km / travel_us:.2f} km/ms"),
         ("Mean velocity in the line's data", f"{1e3 * apart_km / stated_us:.2f} km/ms"),
         ("Velocity-free distance", f"{km:.3f} km"),
-        ("Plain two-ended distance", f"{route.km(between(route, first, last)[0]):.3f} km"),
+        ("Plain double-ended distance", f"{route.km(between(route, first, last)[0]):.3f} km"),
     ]
     return facts("The four fronts", rows, "Times count from the fault's instant.")
 

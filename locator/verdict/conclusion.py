@@ -79,7 +79,7 @@ def _conclusion(
     if outside:
         reason = (
             f"The evidence disagrees on whether the fault is on this line. {inside[0].reason} {outside[0].reason} "
-            "Check that all the records are of one event, and the current transformers' polarity."
+            "Check that all the records are of one event, and the CTs' polarity."
         )
         return {"status": "ambiguous" if places else "undetermined", "reason": reason, **listed}
     if location.place:

@@ -142,7 +142,7 @@ def _conflicts(route: Route, speaking: Mapping[Basis, Estimate], place: Place | 
     remedies = {
         "clocks": "the recorders' clocks",
         "echoes": "the picks",
-        "phasors": "the line's impedances and the transformers' ratios",
+        "phasors": "the line's impedances and the CT and VT ratios",
     }
     return (f"The evidence disagrees: {answers}. Check {', and '.join(remedies[basis] for basis in odd)}.",)
 

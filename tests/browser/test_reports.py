@@ -154,7 +154,7 @@ def test_the_export_menu_prints_and_downloads_and_figures_offer_no_cloud(page):
     assert figure(page, "methods").locator(".modebar-btn").count() == 1
     downloads = {}
     for kind in ("JSON", "CSV", "KML"):
-        page.locator("summary", has_text="Export").evaluate("summary => summary.parentNode.open = true")
+        page.locator(".report-header summary", has_text="Export").evaluate("summary => summary.parentNode.open = true")
         with page.expect_download() as download:
             page.get_by_role("link", name=kind, exact=True).click()
         downloads[kind] = download.value.path().read_bytes()

@@ -12,7 +12,7 @@ QUARTER_HOUR_S = 900
 SAME_EVENT_US = 60e6
 
 OWN_ECHOES = "this event's own echoes"
-_REVERSED = "If this line's protection tripped, check that neither end's current transformers are reversed."
+_REVERSED = "If this line's protection tripped, check that neither end's CTs are reversed."
 _FRONTLESS = {
     "threshold": "No front passes the pick threshold that was set. Lower it, or leave it empty.",
     "steady": (
@@ -57,7 +57,7 @@ def diagnosis(cause: found.Cause | None) -> Diagnosis:
             return Diagnosis(
                 "external",
                 f"The wave's voltage and current have the same sign at {station}, so it came from behind that "
-                "station. If this line's protection tripped, check that the current transformers are not reversed.",
+                "station. If this line's protection tripped, check that the CTs are not reversed.",
             )
         case found.Closing(station):
             return Diagnosis(
@@ -121,7 +121,7 @@ def warning(flaw: found.Flaw) -> str:
         case found.ReversedCurrent(left, right):
             return (
                 f"The current waves at {left} and {right} have the signs of a wave that passed through, but the times "
-                "of a fault between them. Check for a reversed current transformer; if there is none, a clock is wrong "
+                "of a fault between them. Check for a reversed CT; if there is none, a clock is wrong "
                 "and the fault lies on another line."
             )
         case found.OtherPhase(by_relays, by_waves):

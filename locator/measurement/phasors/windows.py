@@ -36,14 +36,14 @@ PREFAULT_WINDOW = 3.0
 PART_SHARE = 0.6
 # No recorder's channel is truer than this share of its quantity.
 RESOLUTION = 2e-5
-# After a collapse a capacitive voltage transformer rings on, with this share of the step left after one cycle.
+# After a collapse a capacitive VT rings on, with this share of the step left after one cycle.
 CVT_SHARE = 0.03
 # Transformers' relays take this share of second harmonic for inrush, which no fault has.
 INRUSH_SHARE = 0.2
 DAMAGE_WORDS: dict[Damage, str] = {
     "clipped": "is clipped. It was restored from the rest of each cycle. Widen the recorder's input range.",
-    "saturated": "is cut by saturation. It was restored from the rest of each cycle. Check the transformer's burden.",
-    "distorted": "is distorted, as by deep saturation, and was little relied on. Check the transformer's burden.",
+    "saturated": "is cut by saturation. It was restored from the rest of each cycle. Check the CT's burden.",
+    "distorted": "is distorted, as by deep saturation, and was little relied on. Check the CT's burden.",
 }
 
 

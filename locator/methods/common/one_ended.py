@@ -1,4 +1,4 @@
-"""What the one-ended methods share: the choice of station, and the errors that one station cannot see."""
+"""What the single-ended methods share: the choice of station, and the errors that one station cannot see."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -12,13 +12,13 @@ from locator.evidence.phasors.fault_type import SINGLES
 from locator.evidence.phasors.loop_impedance import Reach, Sight
 from locator.network.place import SIGMAS_95, Place
 
-# One standard deviation of a one-ended method's own error: of the line ahead on any line, and of the distance on a
+# One standard deviation of a single-ended method's own error: of the line ahead on any line, and of the distance on a
 # real one, whose towers, sag and earth change along it.
 OWN_ERROR = 0.001
 UNEVEN_LINE_ERROR = 0.008
 # Two stations' intervals that do not meet are widened this much more than it takes to make them.
 DISAGREEMENT_MARGIN = 1.3
-OFF_LINE_ADVICE = "Check the line's impedances and the transformers' ratios, and add the far end's record."
+OFF_LINE_ADVICE = "Check the line's impedances and the CT and VT ratios, and add the far end's record."
 
 Method = Callable[[Sight, Reach], Estimate | Skipped]
 

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from locator.documents.exhibits import Exhibit
 from locator.documents.line import Line
 from locator.evidence.diagnosis import Diagnosis
 from locator.evidence.estimate import Estimate, Skipped
@@ -132,7 +133,7 @@ def _estimate(outcome: Outcome, rivals: list[Wiring], place: Place) -> Estimate 
     for branch in model.legs.steps:
         if lacking := intervals.lacking_data(model.line.via(branch), 0, np.inf, earth=False):
             return lacking
-    figures = (exhibits.misfit_chart(outcome, place), exhibits.phasor_table(outcome))
+    figures: tuple[Exhibit, ...] = (*exhibits.misfit_charts(outcome, place), exhibits.phasor_table(outcome))
     if intervals.says_nothing(place, model.legs.end_of(place.branch).km):
         return Skipped(*messages.too_faint(model), exhibits=figures)
     others = [

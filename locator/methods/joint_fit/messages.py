@@ -187,7 +187,7 @@ def too_faint(model: Model) -> tuple[str, str]:
             "Add the far end's record, which removes the effect of the fault's resistance.",
         )
     return (
-        "finds that the fault changes the voltages too little to be placed, within the transformers' errors",
+        "finds that the fault changes the voltages too little to be placed, within the CTs' and VTs' errors",
         "Add wave records, or records that begin before the fault.",
     )
 

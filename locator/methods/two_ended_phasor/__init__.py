@@ -23,7 +23,7 @@ from locator.network.place import SIGMAS_95, Place
 from locator.network.sequences import line_modes
 from locator.network.tolerances import Doubts
 
-TITLE = "Two-ended phasors"
+TITLE = "Double-ended phasors"
 
 # One standard deviation of the method's own error on any line, as a share of the span.
 OWN_ERROR = 5e-5
@@ -50,11 +50,11 @@ def estimate(evidence: Evidence) -> Estimate | Skipped:
     if found is None:
         return Skipped(
             f"finds that the voltage profiles do not meet between {span.names}",
-            "Check the line's impedances and the instrument transformers' ratios.",
+            "Check the line's impedances and the CT and VT ratios.",
         )
     if intervals.says_nothing(found, span.length_km):
         return Skipped(
-            "finds that the fault changes the voltages too little to be placed, within the transformers' errors",
+            "finds that the fault changes the voltages too little to be placed, within the CTs' and VTs' errors",
             "Add wave records, or records that begin before the fault.",
         )
     fault_type = evidence.phasors.diagnosis.fault_type

@@ -144,7 +144,7 @@ def test_plain_load_is_no_fault():
 def test_a_reversed_current_transformer_is_named_and_does_not_hide_the_fault():
     result = result_of(PLAIN, FAULT, [WEST, replace(EAST, reversed_currents="ABC")])
     assert holds(result, 31.4)
-    assert warned(result, "reversed current transformer")
+    assert warned(result, "reversed CT")
 
 
 def test_a_length_that_the_echoes_contradict_is_reported():
