@@ -9,8 +9,9 @@ from functools import partial
 WIDEST_OFFSET_S = 27 * 3600.0
 # A polling program fetches a line's recorders within this time of each other.
 UNDATED_WITHIN_S = 900.0
-# Two lone files of one poll are seldom two faults that each missed an end. Still the waveforms must bear it out.
-UNDATED_ODDS = 6.0
+# Two lone files of one poll are seldom two faults that each missed an end. These odds are too low for the same
+# phases and point on the wave to settle it: the two ends must also agree on the place.
+UNDATED_ODDS = 3.0
 # Two ends see a fault begin within this of each other: the waves' travel, the sampling, an arc that strikes in steps.
 ONSET_S = 0.01
 # A free-running crystal gains or loses up to this share.

@@ -118,7 +118,8 @@ def test_files_of_one_poll_with_no_date_pair_only_if_the_waveforms_agree(recorde
 
     north = record(NEAR, "North", 0, recorder)
     assert grouped(north, undated(NEAR)) == [[0, 1]]
-    assert grouped(north, undated(FAR)) == grouped(north, undated(OTHER_PHASES)) == [[0], [1]]
+    for other in (FAR, fault(45), OTHER_PHASES):
+        assert grouped(north, undated(other)) == [[0], [1]]
     # In a copied archive, one of many may agree by chance.
     assert [0] in grouped(north, undated(NEAR), *(undated(OTHER_PHASES) for _ in range(60)))
 
