@@ -10,7 +10,8 @@ mixed line. Polarity tells the fault's echo from the far end's, and so tells x f
 
 from locator.evidence.bundle import Evidence
 from locator.evidence.estimate import Estimate, Skipped
-from locator.methods.common.wave_exhibits import doubt_notes, echo_chart, readings_table
+from locator.methods.common import wave_messages as messages
+from locator.methods.common.wave_exhibits import echo_chart, readings_table
 from locator.methods.common.wave_needs import echo_places, lacking_fronts
 
 TITLE = "Clock-free travelling wave"
@@ -27,8 +28,7 @@ def estimate(evidence: Evidence) -> Estimate | Skipped:
     )
     readings, chances = [reading for reading, _ in ranked], [place.probability for _, place in ranked]
     if not chances or chances[0] < LEAST_PROBABILITY or len(ends) < 2:
-        advice = "Check that this is the right line. Then mend the clocks, add the relays' records, or pick the echo."
-        return Skipped("found no echoes that fit one place on the line", advice)
+        return messages.NO_ECHOES
     best = readings[0]
     places = [place for _, place in ranked]
     return Estimate(
@@ -37,9 +37,9 @@ def estimate(evidence: Evidence) -> Estimate | Skipped:
         rivals=tuple(places[1:]),
         set_by_user=any(arrival.set_by_user and arrival.stated_echo for arrival in ends),
         echoes_us=tuple(mark for arrival in ends for mark in arrival.marks(best.main_echo(arrival.name))),
-        notes=doubt_notes(chances),
+        notes=messages.doubt_notes(chances),
         exhibits=(
-            readings_table(readings, chances, "Ranked by the delays and polarities at both ends."),
+            readings_table(readings, chances, messages.BOTH_ENDS_CAPTION),
             *(echo_chart(arrival, best, "second" if index else "first") for index, arrival in enumerate(ends)),
         ),
     )

@@ -18,6 +18,7 @@ from locator.documents.velocities import USUAL_VELOCITY_KM_PER_MS
 from locator.evidence.bundle import Evidence
 from locator.evidence.estimate import Estimate, Skipped
 from locator.evidence.waves.origin import Origin
+from locator.methods.common import wave_messages as messages
 from locator.methods.common.wave_needs import timed_origin
 from locator.network.route import Route
 
@@ -54,12 +55,12 @@ def estimate(evidence: Evidence) -> Estimate | Skipped:
     route = origin.route
     stamps = origin.agreeing
     if len({stamp.at_km for stamp in stamps}) < 3:
-        return Skipped("needs three stations or more whose times agree")
+        return messages.TOO_FEW_AGREE
     taus_us = np.array([route.time_us(stamp.at_km) for stamp in stamps])
-    times_us = np.array([stamp.time_us - origin.instant_us for stamp in stamps])
+    times_us = np.array([stamp.time_us - origin.zero_us for stamp in stamps])
     before = int(np.clip(np.searchsorted(taus_us, origin.tau_us), 1, len(stamps) - 1))
     if any(np.ptp(taus_us[side]) > 0 >= np.ptp(times_us[side]) for side in (slice(before), slice(before, None))):
-        return Skipped("needs stations that are further apart than their times can tell")
+        return messages.TOO_CLOSE
     fit = crossing(taus_us, times_us, before)
     place = route.place(
         fit.tau_us,
@@ -70,9 +71,7 @@ def estimate(evidence: Evidence) -> Estimate | Skipped:
         place,
         "clocks",
         set_by_user=any(stamp.arrival.set_by_user for stamp in stamps),
-        notes=tuple(
-            f"Dropped {stamp.name}, which is {late_us:+.1f} µs off its line." for stamp, late_us in origin.dropped
-        ),
+        notes=tuple(messages.dropped(stamp.name, late_us) for stamp, late_us in origin.dropped),
         exhibits=(_plot(route, origin, fit, before), _residuals(route, origin, fit, before), _lengths(route)),
     )
 
@@ -120,7 +119,7 @@ def _plot(route: Route, origin: Origin, fit: Fit, before: int) -> Chart:
             Series(
                 name=name,
                 x=points(km_per_us * taus_us),
-                y=points([stamp.time_us - origin.instant_us - fit.instant_us for stamp in stamps]),
+                y=points([stamp.time_us - origin.zero_us - fit.instant_us for stamp in stamps]),
                 style="dots",
                 tone=tone,
                 labels=tuple(stamp.name for stamp in stamps),
@@ -133,9 +132,7 @@ def _plot(route: Route, origin: Origin, fit: Fit, before: int) -> Chart:
             Series(
                 name="Dropped",
                 x=points([km_per_us * route.time_us(stamp.at_km) for stamp, _ in origin.dropped]),
-                y=points(
-                    np.clip([stamp.time_us - origin.instant_us for stamp, _ in origin.dropped], -edge_us, edge_us)
-                ),
+                y=points(np.clip([stamp.time_us - origin.zero_us for stamp, _ in origin.dropped], -edge_us, edge_us)),
                 style="crosses",
                 tone="alert",
                 labels=tuple(f"{stamp.name} ({late_us:+.0f} µs)" for stamp, late_us in origin.dropped),
@@ -144,7 +141,7 @@ def _plot(route: Route, origin: Origin, fit: Fit, before: int) -> Chart:
     crossing_km = km_per_us * fit.tau_us
     return Chart(
         title="Arrival time against normalised distance",
-        caption=f"The lines cross at {crossing_km:.3f} normalised km, which is {route.km(fit.tau_us):.3f} km of route.",
+        caption=messages.crossing_caption(crossing_km, route.km(fit.tau_us)),
         x_title="Normalised distance (km)",
         y_title="Arrival after the fault (µs)",
         series=tuple(series),
@@ -162,7 +159,7 @@ def _residuals(route: Route, origin: Origin, fit: Fit, before: int) -> Table:
             s.name,
             side,
             f"{km_per_us * route.time_us(s.at_km):.3f}",
-            f"{s.time_us - origin.instant_us:.2f}",
+            f"{s.time_us - origin.zero_us:.2f}",
             f"{late:+z.2f}",
         )
         for s, late, side in entries
@@ -189,7 +186,7 @@ def _lengths(route: Route) -> Table:
     ]
     return Table(
         title="Normalised lengths",
-        caption="Each section as the length of overhead line that takes a wave as long.",
+        caption=messages.LENGTHS_CAPTION,
         columns=("Section", "Kind", "Length (km)", "Velocity (km/ms)", "Normalised (km)"),
         rows=tuple(rows),
     )

@@ -16,17 +16,14 @@ from locator.evidence.likelihood import likelihood, voices
 from locator.evidence.waves.arrivals import Arrival
 from locator.evidence.waves.diagnosis import SURE
 from locator.evidence.waves.echo_places import Reading, read_echoes
-from locator.methods.common.wave_exhibits import doubt_notes, echo_chart, readings_table
+from locator.methods.common import wave_messages as messages
+from locator.methods.common.wave_exhibits import echo_chart, readings_table
 from locator.methods.common.wave_needs import echo_places, lacking_fronts
 from locator.network.place import Place
 from locator.network.wave_route import WaveRoute
 
 TITLE = "Single-ended travelling wave"
 LEAST_PROBABILITY = 0.2
-ALONE_WARNING = (
-    "One end's echoes cannot prove that the fault is on this line. Confirm that its protection tripped, or add the "
-    "relay's record."
-)
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,17 +41,16 @@ def estimate(evidence: Evidence) -> Estimate | Skipped:
     waves = evidence.waves
     if skipped := lacking_fronts(evidence, 1):
         return skipped
+    if evidence.phasors.diagnosis.scope == "external" and waves.diagnosis.scope != "internal":
+        return messages.ELSEWHERE_BY_PHASORS
     phasors = voices(evidence.earlier).get("phasors")
     ends = waves.ends
     rankings = [ranking for arrival in ends if (ranking := _rank(evidence, arrival, phasors))]
     best = max(rankings, key=lambda each: (each.arrival.stated_echo is not None, each.chances[0]), default=None)
     if best is None or best.chances[0] < LEAST_PROBABILITY:
-        advice = "Add the other end's record or a relay's, or set the echo's pick by hand."
-        return Skipped("found no echo that marks a place on the line", advice if len(ends) == 1 else None)
+        return messages.NO_ECHO_ALONE if len(ends) == 1 else messages.NO_ECHO
     if len(ends) > 1 and best.chances[0] < SURE:
-        return Skipped("found that neither end's echoes alone decide between several places")
-    caption = f"Ranked by the delays and polarities at {best.arrival.name}"
-    caption += ", and by the phasors' interval." if phasors else "."
+        return messages.NEITHER_DECIDES
     return Estimate(
         best.places[0],
         # With two ends, the clock-free method has weighed these same echoes together with the other end's.
@@ -62,10 +58,10 @@ def estimate(evidence: Evidence) -> Estimate | Skipped:
         rivals=tuple(best.places[1:]),
         set_by_user=best.arrival.set_by_user and (len(ends) == 1 or best.arrival.stated_echo is not None),
         echoes_us=best.arrival.marks(best.readings[0].main_echo(best.arrival.name)),
-        notes=doubt_notes(best.chances),
-        warnings=(ALONE_WARNING,) if len(ends) == 1 and not waves.fed and not phasors else (),
+        notes=messages.doubt_notes(best.chances),
+        warnings=(messages.ALONE_WARNING,) if len(ends) == 1 and not waves.fed and not phasors else (),
         exhibits=(
-            readings_table(best.readings, best.chances, caption),
+            readings_table(best.readings, best.chances, messages.one_end_caption(best.arrival.name, bool(phasors))),
             echo_chart(best.arrival, best.readings[0], "first"),
         ),
     )

@@ -9,7 +9,7 @@ Both times come from one station of the faulted section, so a small clock error 
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from locator.evidence.bundle import Evidence
 from locator.evidence.estimate import Estimate, Skipped
 from locator.evidence.waves.clock_alignment import Stamp
 from locator.evidence.waves.origin import Origin, between
+from locator.methods.common import wave_messages as messages
 from locator.methods.common.round_trip import RoundTrip, round_trip
 from locator.methods.common.wave_exhibits import facts, hold_rows
 from locator.methods.common.wave_needs import timed_origin
@@ -65,13 +66,13 @@ def estimate(evidence: Evidence) -> Estimate | Skipped:
     if at_joint := next((decision for decision in decisions if decision.side == "at"), None):
         joint_us = route.time_us(at_joint.joint.at_km)
         off_us = np.hypot(at_joint.sigma_us, at_joint.difference_us - at_joint.threshold_us) / 2
-        note = f"The difference equals its threshold, so the fault is at the joint at {at_joint.joint.name}."
+        note = messages.at_joint(at_joint.joint.name)
         return Estimate(route.place(joint_us, float(off_us)), "derived", notes=(note,), exhibits=tables)
     zone = sum(decision.side == "past" for decision in decisions)
     left, right = stamps[zone], stamps[zone + 1]
     trip = round_trip(route, left, right, CLOCK_SLACK_US)
     if trip is None:
-        return Skipped(f"found the fault between {left.name} and {right.name}, but no echo from it", exhibits=tables)
+        return replace(messages.no_echo_between(left.name, right.name), exhibits=tables)
 
     outward = 1 if trip.measures is left else -1
     tau_us = route.time_us(trip.measures.at_km) + outward * trip.travel_us / 2
@@ -107,7 +108,7 @@ def _decisions_table(decisions: Sequence[Decision]) -> Table:
     passed = sum(each.side == "past" for each in decisions)
     return Table(
         title="Choosing the section",
-        caption="A threshold is the difference that a fault at the joint itself would give.",
+        caption=messages.DECISIONS_CAPTION,
         columns=("Joint", "Compared", "Difference (µs)", "Threshold (µs)", "The fault is"),
         rows=tuple(rows),
         chosen=tuple(row for row in (passed - 1, passed) if 0 <= row < len(rows)),
@@ -115,14 +116,13 @@ def _decisions_table(decisions: Sequence[Decision]) -> Table:
 
 
 def _echo_table(route: WaveRoute, left: Stamp, right: Stamp, trip: RoundTrip, distance_km: float) -> Table:
-    source = "the fault" if trip.seen_at is trip.measures else f"{trip.measures.name}, through the fault"
     rows = [
         ("Section", f"{route.line.section_name(route.section_index(distance_km))}, {left.name} to {right.name}"),
         (f"t({left.name}) − t({right.name})", f"{left.time_us - right.time_us:.1f} µs"),
         ("Half", f"nearer {left.name if left.time_us <= right.time_us else right.name}"),
-        ("Echo used", f"at {trip.seen_at.name}, from {source}"),
-        ("t₂ − t₁", f"{trip.echo.delay_us:.2f} µs"),
+        ("Echo used", f"at {trip.seen_at.name}, {messages.echo_source(trip.seen_at.name, trip.measures.name)}"),
+        ("Its delay, t₂ − t₁", f"{trip.echo.delay_us:.2f} µs"),
         *hold_rows(trip),
         (f"Distance from {trip.measures.name}", f"{abs(distance_km - trip.measures.at_km):.3f} km"),
     ]
-    return facts("The half and the echo", rows)
+    return facts("The half and the echo", rows, messages.ECHO_CAPTION)

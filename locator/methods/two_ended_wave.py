@@ -13,6 +13,7 @@ from locator.evidence.bundle import Evidence
 from locator.evidence.estimate import Estimate, Skipped
 from locator.evidence.waves.diagnosis import SURE, outside_chance
 from locator.evidence.waves.origin import Origin
+from locator.methods.common import wave_messages as messages
 from locator.methods.common.wave_exhibits import facts
 from locator.methods.common.wave_needs import timed_origin
 from locator.network.place import SIGMAS_95, Place
@@ -40,7 +41,7 @@ def estimate(evidence: Evidence) -> Estimate | Skipped:
         "clocks",
         rivals=tuple(places[1:]),
         set_by_user=best.left.arrival.set_by_user or best.right.arrival.set_by_user,
-        notes=tuple(f"With other stations left out, the times give {each.distance_km:.2f} km." for each in places[1:]),
+        notes=tuple(messages.other_agreement(each.distance_km) for each in places[1:]),
         exhibits=(_fronts_table(best.route, best), _working(best.route, best, places[0])),
     )
 
@@ -51,7 +52,7 @@ def _fronts_table(route: Route, origin: Origin) -> Table:
             f"{stamp.name}, at its tee" if stamp.aside_us else stamp.name,
             f"{stamp.at_km:g}",
             f"{route.time_us(stamp.at_km):.2f}",
-            f"{stamp.time_us - origin.instant_us:.2f}",
+            f"{stamp.time_us - origin.zero_us:.2f}",
             f"± {SIGMAS_95 * stamp.arrival.sigma_us:.2f}",
             f"± {stamp.arrival.clock_us:g}",
         )
@@ -59,7 +60,7 @@ def _fronts_table(route: Route, origin: Origin) -> Table:
     ]
     return Table(
         title="First fronts",
-        caption="Times count from the fault's instant, with each station's delay removed.",
+        caption=messages.FRONTS_CAPTION,
         columns=("Station", "At (km)", "τ (µs)", "Front (µs)", "Pick (µs)", "Clock (µs)"),
         rows=tuple(rows),
     )
@@ -77,5 +78,4 @@ def _working(route: Route, origin: Origin, place: Place) -> Table:
         ("Doubt from lengths and velocities", f"± {SIGMAS_95 * data_us:.2f} µs"),
         ("Distance", f"{place.distance_km:.3f} km"),
     ]
-    caption = "τ is a wave's travel time from the line's first end. The interval adds the section's length tolerance."
-    return facts("From times to distance", rows, caption)
+    return facts("From times to distance", rows, messages.WORKING_CAPTION)

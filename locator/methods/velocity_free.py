@@ -9,22 +9,28 @@ end and t₂, t₄ at the other:
 On a mixed line it gives the share of the travel time, so only the ratios of the velocities matter.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from locator.documents.exhibits import Chart, Guide, Series, Table, points
+from locator.documents.result import MeasuredVelocity
 from locator.evidence.bundle import Evidence
 from locator.evidence.estimate import Estimate, Skipped
 from locator.evidence.waves.clock_alignment import Stamp
 from locator.evidence.waves.origin import Origin, between
+from locator.measurement.waves.echoes import Echo
 from locator.measurement.waves.gate import Gate, gate
+from locator.methods.common import wave_messages as messages
 from locator.methods.common.round_trip import RoundTrip, round_trip
 from locator.methods.common.wave_exhibits import facts, hold_rows
 from locator.methods.common.wave_needs import timed_origin
-from locator.network.wave_route import WaveRoute
 
 TITLE = "Velocity-free"
 # Beyond this share the implied velocity is not the line's, so a front was taken for another.
 MOST_VELOCITY_CHANGE = 0.25
+# The two ends' second fronts are one echo if their delays are this close.
+TWIN_SIGMAS = 10.0
 GATE_UNITS = {"current": ("kA/s", 1e3), "voltage": ("MV/s", 1e6), "wave": ("recorded units/s", 1.0)}
 
 
@@ -43,18 +49,18 @@ def estimate(evidence: Evidence) -> Estimate | Skipped:
     gates = [gate(picked, evidence.event.settings) for picked in picks]
     charts = tuple(_gate_chart(each) for each in gates)
     if shut := next((each for each in gates if not each.holds(0)), None):
-        return Skipped(f"found that the gate at {shut.station} does not open at the first front", exhibits=charts)
+        return replace(messages.gate_shut(shut.station), exhibits=charts)
     trip = round_trip(route, first, last)
     if trip is None:
-        return Skipped("found no second front that fits the first fronts", exhibits=charts)
+        return replace(messages.NO_SECOND_FRONT, exhibits=charts)
     if any(each.station == trip.seen_at.name and not each.holds(trip.echo.delay_us) for each in gates):
-        return Skipped(f"found the echo at {trip.seen_at.name} outside the gate's window", exhibits=charts)
+        return replace(messages.outside_gate(trip.seen_at.name), exhibits=charts)
 
     near, other = (first, last) if trip.measures is first else (last, first)
     lead_us, echo_us = other.time_us - near.time_us, trip.travel_us
     stated_us = route.time_us(other.at_km) - route.time_us(near.at_km)
     if abs((echo_us + lead_us) / abs(stated_us) - 1) > MOST_VELOCITY_CHANGE:
-        return Skipped("found that the four fronts imply an impossible velocity", exhibits=charts)
+        return replace(messages.IMPOSSIBLE_VELOCITY, exhibits=charts)
     share = fault_share(echo_us, lead_us)
     tau_us = route.time_us(near.at_km) + share * stated_us
     km = route.km(tau_us)
@@ -67,37 +73,47 @@ def estimate(evidence: Evidence) -> Estimate | Skipped:
         route.place(tau_us, float(np.linalg.norm(doubts_us)), trip.probability),
         "derived",
         set_by_user=trip.set_by_user,
-        echoes_us=trip.seen_at.arrival.marks(trip.echo),
-        exhibits=(*charts, _fronts_table(route, origin, trip, echo_us + lead_us, km)),
+        echoes_us=tuple(mark for each in (first, last) for mark in each.arrival.marks(_second_front(each, trip))),
+        exhibits=(*charts, _fronts_table(origin, trip, echo_us + lead_us, km, evidence.waves.velocity)),
     )
 
 
-def _second_front(stamp: Stamp, trip: RoundTrip, instant_us: float) -> str:
+def _second_front(stamp: Stamp, trip: RoundTrip) -> Echo | None:
     """Both ends see a front after the same delay: one from the fault, the other from beyond it."""
-    reach_us = 10 * trip.echo.sigma_us
+    if stamp is trip.seen_at:
+        return trip.echo
+    reach_us = TWIN_SIGMAS * trip.echo.sigma_us
     near = [echo for echo in stamp.arrival.echoes if abs(echo.delay_us - trip.echo.delay_us) <= reach_us]
-    echo = trip.echo if stamp is trip.seen_at else max(near, key=lambda each: each.salience, default=None)
+    return max(near, key=lambda each: each.salience, default=None)
+
+
+def _second_row(symbol: str, stamp: Stamp, trip: RoundTrip, zero_us: float) -> tuple[str, str]:
+    label = f"{symbol}, second front at {stamp.name}, {messages.echo_source(stamp.name, trip.measures.name)}"
+    echo = _second_front(stamp, trip)
     if echo is None:
-        return "not seen"
-    return f"{stamp.time_us + echo.delay_us - instant_us:.2f} µs" + (" (used)" if stamp is trip.seen_at else "")
+        return label, "not seen"
+    time = f"{stamp.recorded_us + echo.delay_us - zero_us:.2f} µs, {echo.delay_us:.2f} µs after the first"
+    return label, time + (" (used)" if stamp is trip.seen_at else "")
 
 
-def _fronts_table(route: WaveRoute, origin: Origin, trip: RoundTrip, travel_us: float, km: float) -> Table:
-    first, last = origin.agreeing[0], origin.agreeing[-1]
-    instant_us = (first.time_us + last.time_us - travel_us) / 2
+def _fronts_table(
+    origin: Origin, trip: RoundTrip, travel_us: float, km: float, measured: MeasuredVelocity | None
+) -> Table:
+    route, first, last = origin.route, origin.agreeing[0], origin.agreeing[-1]
     apart_km, stated_us = last.at_km - first.at_km, route.time_us(last.at_km) - route.time_us(first.at_km)
     rows = [
-        (f"t₁, first front at {first.name}", f"{first.time_us - instant_us:.2f} µs"),
-        (f"t₂, first front at {last.name}", f"{last.time_us - instant_us:.2f} µs"),
-        (f"t₃, second front at {first.name}", _second_front(first, trip, instant_us)),
-        (f"t₄, second front at {last.name}", _second_front(last, trip, instant_us)),
+        (f"t₁, first front at {first.name}", f"{first.recorded_us - origin.zero_us:.2f} µs"),
+        (f"t₂, first front at {last.name}", f"{last.recorded_us - origin.zero_us:.2f} µs"),
+        _second_row("t₃", first, trip, origin.zero_us),
+        _second_row("t₄", last, trip, origin.zero_us),
         *hold_rows(trip),
         ("Implied mean velocity", f"{1e3 * apart_km / travel_us:.2f} km/ms"),
         ("Mean velocity in the line's data", f"{1e3 * apart_km / stated_us:.2f} km/ms"),
+        *([(f"Measured from {measured.source}", f"{measured.velocity_km_per_ms:.2f} km/ms")] if measured else []),
         ("Velocity-free distance", f"{km:.3f} km"),
         ("Plain double-ended distance", f"{route.km(between(route, first, last)[0]):.3f} km"),
     ]
-    return facts("The four fronts", rows, "Times count from the fault's instant.")
+    return facts("The four fronts", rows, messages.four_fronts_caption(measured is not None))
 
 
 def _gate_chart(gate_: Gate) -> Chart:
@@ -107,10 +123,7 @@ def _gate_chart(gate_: Gate) -> Chart:
         guides.append(Guide(axis="x", at=gate_.opens_us, label="Gate opens", tone="accent"))
     return Chart(
         title=f"Derivative gate at {gate_.station}",
-        caption=(
-            f"|y(i+n) − y(i)|/(nT) with n = {gate_.samples}. The threshold is "
-            f"{gate_.threshold_per_s / per_unit:.1f} {unit}, and the window reaches {gate_.window_us:.0f} µs each way."
-        ),
+        caption=messages.gate_caption(gate_, gate_.threshold_per_s / per_unit, unit),
         x_title="Time after the first front (µs)",
         y_title=f"Derivative ({unit})",
         series=(Series(name="Derivative", x=points(gate_.time_us), y=points(gate_.per_s / per_unit), tone="first"),),

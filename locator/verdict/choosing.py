@@ -27,6 +27,8 @@ ECHO_HANDICAP = 1.3
 # A 95 % interval cannot pass over a place with this chance. Within this share of the line, it stretches to it.
 FAIR_CHANCE = 0.05
 NEARBY_SHARE = 0.03
+# An echo's place with this chance is a better first stop for a crew than the middle of a wide interval.
+WORTH_POINTING = 1 / 3
 LEAST_LISTED = 0.02
 MOST_LISTED = 6
 
@@ -44,6 +46,8 @@ def sure_place(weighed: Sequence[Weighed], length_km: float) -> Place | None:
             return replace(likeliest, probability=sum(other.probability for other in held))
     ranked = candidates(weighed)
     ranked = [place.seen_from(ranked[0]) for place in ranked]
+    best_km = ranked[0].distance_km if ranked else 0.0
+    ranked.sort(key=lambda place: abs(place.distance_km - best_km))
     for count in range(2, len(ranked) + 1):
         low_km = min(place.interval_km[0] for place in ranked[:count])
         high_km = max(place.interval_km[1] for place in ranked[:count])
@@ -107,6 +111,19 @@ def covering(place: Place, weighed: Sequence[Weighed], length_km: float) -> tupl
         elif discord(place, other) > SAME_PLACE:
             distant.append(other)
     return replace(place, interval_km=(min(edges_km), max(edges_km))), distant
+
+
+def pointer(place: Place, weighed: Sequence[Weighed]) -> Place | None:
+    """An echo's place inside the phasors' interval. It is too unsure to narrow that, but is where to look first."""
+    low_km, high_km = place.interval_km
+    inside = (
+        each.place
+        for each in weighed
+        if each.basis == "echoes" and each.place.branch == place.branch and low_km <= each.place.distance_km <= high_km
+    )
+    best = max(inside, key=lambda other: other.probability, default=None)
+    sharper = best is not None and TWIN_WIDTH * best.half_width_km < place.half_width_km
+    return best if best and sharper and best.probability >= WORTH_POINTING else None
 
 
 def _holds(place: Place, other: Place) -> bool:

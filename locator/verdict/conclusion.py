@@ -99,6 +99,11 @@ def _located(route: Route, place: Place, location: Location, titles: Mapping[str
     reason = "Several nearby places fit, and the interval covers them."
     if location.source:
         reason = f"The distance and its interval come from the method “{titles[location.source]}”."
+    if location.source and location.echo_chance:
+        reason = (
+            f"The interval comes from the method “{titles[location.source]}”. Within it an echo marks the place to "
+            f"look first, with a chance of {100 * location.echo_chance:.0f} %."
+        )
     return {
         "status": "located",
         "reason": reason,

@@ -10,7 +10,17 @@ from locator.evidence.estimate import Basis, Estimate
 from locator.evidence.likelihood import discord, voices
 from locator.network.place import SIGMAS_95, Place
 from locator.network.route import Route
-from locator.verdict.choosing import SAME_PLACE, STRAINED, SURE, candidates, covering, sharpest, sure_place, widened
+from locator.verdict.choosing import (
+    SAME_PLACE,
+    STRAINED,
+    SURE,
+    candidates,
+    covering,
+    pointer,
+    sharpest,
+    sure_place,
+    widened,
+)
 from locator.verdict.weighing import weigh
 
 # Swapped records mirror the place. That is told from chance only if the two places are this far apart, in discord.
@@ -28,6 +38,7 @@ class Location:
     cable_probability: float | None
     source: str | None = None
     warnings: tuple[str, ...] = ()
+    echo_chance: float | None = None  # set where an echo gave the distance within the source's interval
 
 
 def locate_among(
@@ -70,7 +81,9 @@ def locate_among(
     place = _allowing_for(route, place, misfit_us)
     rest = [each.place for each in weighed if discord(place, each.place) > SAME_PLACE]
     cable = _cable_probability(whole, [replace(place, probability=1 - all_wrong - _sum(rest)), *rest], all_wrong)
-    return Location(place, (), cable, source, tuple(warnings))
+    echo = pointer(place, weighed) if by_phasors else None
+    place = replace(place, distance_km=echo.distance_km) if echo else place
+    return Location(place, (), cable, source, tuple(warnings), echo.probability if echo else None)
 
 
 def leg_of(route: Route, place: Place) -> Route:

@@ -16,6 +16,7 @@ from locator.measurement.waves.scales import Scale
 from locator.network.wave_route import WaveRoute
 from locator.recordings.station_record import Record
 from locator.verdict.cable_test_marks import marks
+from locator.verdict.choosing import STRAINED
 
 OTHER_ROLES: dict[str, tuple[Role, ...]] = {"voltage": ("VAB", "VBC", "VCA"), "current": ("IP",)}
 SCALES_SHOWN = 4
@@ -37,15 +38,15 @@ def timeline(evidence: Evidence, fault_km: float | None, branch: str | None = No
     route = WaveRoute.main(evidence.line).via(branch)
     fronts_us, trusted = _first_fronts_us(evidence, route, fault_km)
     picks = {picked.record.index: picked for picked in evidence.waves.picks}
+    echoes_us = _marked_echoes_us(evidence, fault_km)
     panels, traces = [], []
     for record in evidence.records:
         picked = picks.get(record.index)
         event_us = picked.first_us if picked else evidence.phasors.inception_us.get(record.index)
         reached_us = fronts_us.get(record.station.name, _way_us(route, record.station.name, fault_km))
         start_us = 0.0 if event_us is None else reached_us - event_us
-        panels.append(
-            _panel(evidence, record, picked, start_us, event_us, bool(picked) and record.station.name in trusted)
-        )
+        is_trusted = bool(picked) and record.station.name in trusted
+        panels.append(_panel(evidence, record, picked, start_us, event_us, is_trusted, echoes_us.get(record.index)))
         traces += _signal_traces(record, start_us) + (_wavelet_traces(picked, start_us) if picked else [])
     waves = tuple(_station_waves(arrival, fronts_us[arrival.name]) for arrival in evidence.waves.arrivals)
     return Timeline(tuple(panels), waves, tuple(traces))
@@ -64,13 +65,29 @@ def _first_fronts_us(evidence: Evidence, route: WaveRoute, fault_km: float | Non
         return fronts_us, set()
     if fault_km is not None and route.way_us(fault_km, origin.route.point(origin.km)) > max(6 * origin.sigma_us, 1):
         return fronts_us, set()
-    instant_us = min(origin.instant_us, *(stamp.time_us for stamp in origin.agreeing))
-    timed_us = {stamp.name: stamp.recorded_us - instant_us for stamp in origin.agreeing}
+    timed_us = {stamp.name: stamp.recorded_us - origin.zero_us for stamp in origin.agreeing}
     return fronts_us | timed_us, set(timed_us)
 
 
+def _marked_echoes_us(evidence: Evidence, fault_km: float | None) -> dict[int, float]:
+    """By recording: the echo of a method that agrees with the verdict. The one that names most goes first."""
+    agreeing = [
+        each
+        for each in evidence.earlier.values()
+        if fault_km is None or abs(each.place.distance_km - fault_km) <= STRAINED * each.place.half_width_km
+    ]
+    agreeing.sort(key=lambda each: -len(each.echoes_us))
+    return {index: delay_us for each in reversed(agreeing) for index, delay_us in each.echoes_us}
+
+
 def _panel(
-    evidence: Evidence, record: Record, picked: Picked | None, start_us: float, event_us: float | None, trusted: bool
+    evidence: Evidence,
+    record: Record,
+    picked: Picked | None,
+    start_us: float,
+    event_us: float | None,
+    trusted: bool,
+    echo_us: float | None,
 ) -> Panel:
     end_us = start_us + 1e6 * (record.samples - 1) / record.rate_hz
     view_us = (start_us, end_us)
@@ -87,7 +104,7 @@ def _panel(
         samples=record.samples,
         view_us=view_us,
         clock_trusted=trusted,
-        picks=_picks(evidence, picked, start_us) if picked else bench.picks,
+        picks=_picks(picked, start_us, echo_us) if picked else bench.picks,
         windows=tuple(
             Window(kind=w.kind, start_us=start_us + w.start_us, end_us=start_us + w.end_us, set_by_user=w.set_by_user)
             for w in (*evidence.phasors.windows.get(record.index, ()), *bench.windows)
@@ -96,13 +113,10 @@ def _panel(
     )
 
 
-def _picks(evidence: Evidence, picked: Picked, start_us: float) -> tuple[Pick, ...]:
+def _picks(picked: Picked, start_us: float, echo_us: float | None) -> tuple[Pick, ...]:
     stated = picked.record.entry.picks_us
     first = Pick(order=1, time_us=start_us + picked.first_us, set_by_user=bool(stated))
-    echoes = [
-        echo for estimate in evidence.earlier.values() for echo in estimate.echoes_us if echo[0] == picked.record.index
-    ]
-    delay_us = stated[1] - stated[0] if len(stated) > 1 else echoes[-1][1] if echoes else None
+    delay_us = stated[1] - stated[0] if len(stated) > 1 else echo_us
     if delay_us is None:
         return (first,)
     return first, Pick(order=2, time_us=first.time_us + delay_us, set_by_user=len(stated) > 1)

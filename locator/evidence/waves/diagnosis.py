@@ -1,24 +1,27 @@
 """What the fronts say happened: a fault on this line, a wave that passed through it, or nothing."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from itertools import combinations
 
 import numpy as np
 from scipy.special import ndtr
 
 from locator.documents.event import Settings
+from locator.documents.line import Line
 from locator.evidence.waves import findings as found
 from locator.evidence.waves.arrivals import Arrival
 from locator.evidence.waves.direction import flow, from_behind
 from locator.evidence.waves.echo_places import Reading, probabilities
 from locator.evidence.waves.origin import SLOWEST_SHARE, Origin
 from locator.evidence.waves.silent_legs import OUTSIDE_SHARE, silent_source
-from locator.measurement.waves.modes import conductors_of
+from locator.measurement.waves.modes import ROLES, conductors_of
 from locator.network.place import SIGMAS_95
 from locator.network.wave_route import WaveRoute
+from locator.recordings.recording import SLOWEST_FRONT_RATE_HZ
 from locator.recordings.station_record import Record
 
 SURE = 0.9
+LIKELY = 0.5
 # A clock that claims to be synchronised is off by less than the line's travel time, or a pick is wrong, this often.
 WRONG_CLOCK_CHANCE = 0.02
 # With two agreeing stations on each side, two clocks would have to be wrong by the same microseconds.
@@ -94,7 +97,33 @@ def cause_of(
         return found.OppositeSigns(pair[0].name, pair[1].name, {pair[0].point, pair[1].point} <= set(route.ends))
     if len(ends) > 1 and (sure_echoes or any(flows.values())):
         return None
-    return next((found.FromBehind(end.name) for end in ends if from_behind(route, end)), None)
+    behind = next((found.FromBehind(end.name) for end in ends if from_behind(route, end)), None)
+    return behind or (_from_far_end(ends[0], readings) if len(ends) == 1 else None)
+
+
+def _from_far_end(arrival: Arrival, readings: Sequence[Reading]) -> found.FromFarEnd | None:
+    """Not sure enough to call it external: a fault that reflects little leaves the same echo."""
+    for reading, chance in zip(readings, probabilities(readings), strict=True):
+        trip = reading.predicted(arrival.name, "fault")
+        is_far = trip and trip.found and trip.delay_us > reading.route.travel_us
+        if is_far and chance * (1 - on_line_chance(reading)) >= LIKELY:
+            return found.FromFarEnd(arrival.name, 0.0 if arrival.point.km > reading.km else reading.route.length_km)
+    return None
+
+
+def slow_records(records: Sequence[Record], heard: Collection[str]) -> list[Record]:
+    """The fastest record of each station that has no front, where even that is too slow for one."""
+    fastest = {record.station.name: record for record in sorted(records, key=lambda record: record.rate_hz)}
+    return [record for name, record in fastest.items() if name not in heard and record.rate_hz < SLOWEST_FRONT_RATE_HZ]
+
+
+def too_slow(line: Line, records: Sequence[Record], heard: Collection[str]) -> found.TooSlow | None:
+    rates_hz = tuple(
+        (record.station.name, record.rate_hz)
+        for record in slow_records(records, heard)
+        if line.system == "dc" or record.signals.keys() <= set(ROLES["wave"])
+    )
+    return found.TooSlow(rates_hz) if rates_hz else None
 
 
 def frontless(records: Sequence[Record], settings: Settings) -> found.Frontless:

@@ -7,6 +7,7 @@ import numpy as np
 
 from locator.arrays import Floats
 from locator.evidence.waves.arrivals import Arrival
+from locator.measurement.waves.departure import departure
 from locator.measurement.waves.modes import Conductors, conductors_of, modulus
 from locator.measurement.waves.picking import Picked
 from locator.network.wave_route import WaveRoute
@@ -36,6 +37,8 @@ def flow(route: WaveRoute, first: Arrival, last: Arrival) -> Literal["between", 
     if currents[0] is None or currents[1] is None or currents[0].roles != currents[1].roles:
         return None
     cosine = _cosine(_step(first.picked, currents[0]), _step(last.picked, currents[1]))
+    if abs(cosine) < CLEAR_COSINE:
+        cosine = _slow_cosine(first.picked, last.picked)
     inward = cosine * _toward(route, first, last) * _toward(route, last, first)
     return None if abs(cosine) < CLEAR_COSINE else "between" if inward > 0 else "through"
 
@@ -71,6 +74,13 @@ def inflow(picked: Picked, current: Conductors, voltage: Conductors) -> float:
     if LEAST_BUS_OHM * np.linalg.norm(amperes) >= np.linalg.norm(volts):
         return 0.0
     return _cosine(amperes.ravel(), volts.ravel())
+
+
+def _slow_cosine(one: Picked, other: Picked) -> float:
+    """For a front whose modes have drifted apart on the way: by then they have all arrived."""
+    areas = [departure(each) for each in (one, other) if each.conductors.quantity == "current"]
+    modes = [one.conductors.line_modes(each) for each in areas if each is not None]
+    return _cosine(*modes) if len(modes) == 2 else 0.0
 
 
 def _summed(picked: Picked, conductors: Conductors) -> Floats:

@@ -45,6 +45,9 @@ EARLY_CLUTTER_SHARE = 0.5
 CLUTTER_US = 400.0
 SEED_PATHS_A_STATION = 4
 SEED_ECHOES = 12
+# By the stated velocity a fault near the piece's edge may seem to lie past it: by this share, or this many sigmas.
+SEED_MARGIN = 0.01
+SEED_SIGMAS = 3.0
 # The chance that the line's length or velocity is plainly wrong, and by what share then.
 WRONG_DATA_CHANCE = 0.02
 WRONG_DATA_SIGMA = 0.02
@@ -121,13 +124,15 @@ def _seeds(arrivals: Sequence[Arrival], paths: Paths) -> list[tuple[int, int, fl
     """(path, echo, τ) wherever a strong path would put a salient front's fault inside the piece."""
     low_us, high_us = paths.span_us
     delays_at_low_us = paths.crossings @ paths.stretches_us(np.array([low_us]))[0]
-    slopes, margin_us = paths.slopes, 0.01 * (high_us - low_us)
+    slopes, velocity_sigma = paths.slopes, float(paths.velocity_errors.max())
     seeds = []
     for index, arrival in enumerate(arrivals):
         salient = np.argsort([-echo.salience for echo in arrival.echoes], kind="stable")[:SEED_ECHOES]
         for path in np.flatnonzero((paths.station == index) & (np.abs(slopes) == 2))[:SEED_PATHS_A_STATION]:
             for echo in salient:
-                tau_us = low_us + (arrival.echoes[echo].delay_us - delays_at_low_us[path]) / slopes[path]
+                delay_us = arrival.echoes[echo].delay_us
+                tau_us = low_us + (delay_us - delays_at_low_us[path]) / slopes[path]
+                margin_us = max(SEED_MARGIN * (high_us - low_us), SEED_SIGMAS * velocity_sigma * delay_us / 2)
                 if low_us - margin_us <= tau_us <= high_us + margin_us:
                     seeds.append((int(path), int(echo), float(np.clip(tau_us, low_us, high_us))))
     return seeds

@@ -31,7 +31,7 @@ MURKY_TRUST = 0.3
 RECLOSE_ODDS = {("fault", True): 3.0, ("fault", False): 0.3, ("beyond", True): 0.1}
 MOST_READINGS = 40
 TRIALS_KEPT_A_PIECE = 80
-# Trials closer than this many standard deviations are one place.
+# Trials closer than this many standard deviations are one place. A wide trial beside a narrow place stays its own.
 SAME_PLACE_SIGMAS = 3.0
 # Every echo is flattened and delayed by the same line and buses, so a doubt remains however many there are:
 # this many times the best one's own.
@@ -79,9 +79,11 @@ class Reading:
     def predicted(self, station: str, way: Way) -> Prediction | None:
         return next((each for each in self.predictions if (each.station, each.way) == (station, way)), None)
 
+    def echo(self, station: str, way: Way) -> Echo | None:
+        return path.found if (path := self.predicted(station, way)) else None
+
     def main_echo(self, station: str) -> Echo | None:
-        both = (self.predicted(station, "fault"), self.predicted(station, "beyond"))
-        return next((each.found for each in both if each and each.found), None)
+        return self.echo(station, "fault") or self.echo(station, "beyond")
 
 
 def read_echoes(
@@ -112,6 +114,7 @@ def read_echoes(
         )
         if all(
             way_us**2 > SAME_PLACE_SIGMAS**2 * (variance + r.sigma_us**2)
+            or min(way_us**2, variance) > (SAME_PLACE_SIGMAS * r.sigma_us) ** 2
             for way_us, r in zip(apart_us, readings, strict=True)
         ):
             readings.append(_reading(trials, row, arrivals, placeless))

@@ -11,7 +11,15 @@ from locator.evidence.diagnosis import Diagnosis
 from locator.evidence.waves import consistency, findings, messages
 from locator.evidence.waves.arrivals import Arrival
 from locator.evidence.waves.clock_alignment import Stamp, common_clock
-from locator.evidence.waves.diagnosis import SURE, WRONG_CLOCK_CHANCE, cause_of, frontless, origin_chance
+from locator.evidence.waves.diagnosis import (
+    LIKELY,
+    SURE,
+    WRONG_CLOCK_CHANCE,
+    cause_of,
+    frontless,
+    origin_chance,
+    too_slow,
+)
 from locator.evidence.waves.echo_paths import Zone, zone_between
 from locator.evidence.waves.echo_places import NO_ECHO_ODDS, Reading, odds_by_clocks, probabilities, read_echoes
 from locator.evidence.waves.energisation import is_closing, open_end_echo
@@ -62,9 +70,13 @@ def gather(event: Event, plain: Route, records: Sequence[Record], by_phasors: Di
     route, fed = WaveRoute.main(plain.line), by_phasors.scope == "internal"
     fast = [record for record in records if record.rate_hz >= SLOWEST_FRONT_RATE_HZ and record.signals]
     fronts = fronts_of(event, route, fast)
+    slow = too_slow(event.line, records, {arrival.name for arrival in fronts.arrivals})
     if not (arrivals := fronts.arrivals):
-        return _said(WaveEvidence(), frontless(fast, event.settings) if fast else None)
+        if fast:
+            return _said(WaveEvidence(), frontless(fast, event.settings), [slow] if slow else ())
+        return _said(WaveEvidence(), slow)
     stamps, flaws = common_clock(arrivals, route.whole_us)
+    flaws += [slow] if slow else []
     tied = _settled(origins(route, stamps))
     waves = WaveEvidence(fronts.picks, arrivals, stamps, tied, same_step_chance=fronts.pairing.chance, fed=fed)
     if event.kind == "energisation":
@@ -83,8 +95,10 @@ def gather(event: Event, plain: Route, records: Sequence[Record], by_phasors: Di
         sure = _sure_reading(waves)
         flaws += consistency.polarity_flaws(origin) if origin else ()
         if other := _other_line(route, waves, sure, event):
-            # Relays that see a fault on this line leave only the fast records in doubt.
-            cause, flaws = (cause, [other, *flaws]) if fed else (other, flaws)
+            # Relays that see a fault on this line leave only the fast records in doubt. And with no clocks, the echoes
+            # of two neighbouring lines can pose as the round trips.
+            decides = not fed and (other.by_clocks or other.chance >= LIKELY)
+            cause, flaws = (other, flaws) if decides else (cause, [other, *flaws])
         by_reclose = (from_open_end(route, each) for each in fronts.recloses if open_end_echo(route, each))
         velocity = next(filter(None, (*by_reclose, from_echoes(route, sure) if sure else None)), None)
         waves = replace(waves, velocity=velocity, misfit_us=consistency.travel_misfit_us(route, sure) if sure else 0.0)

@@ -70,6 +70,21 @@ class Frontless:
 
 
 @dataclass(frozen=True)
+class TooSlow:
+    """Records that give no phasors either, so that waves were their only use."""
+
+    rates_hz: tuple[tuple[str, float], ...]  # by station
+
+
+@dataclass(frozen=True)
+class FromFarEnd:
+    """The echoes at a lone station put the source at the end `end_km`, or behind it."""
+
+    station: str
+    end_km: float
+
+
+@dataclass(frozen=True)
 class OtherLine:
     """The waves time a line of `length_km`, with the fault `fault_km` from `station`."""
 
@@ -78,6 +93,7 @@ class OtherLine:
     station: str
     fault_km: float
     chance: float
+    by_clocks: bool  # the first fronts' times had a say, and not only the echoes
 
 
 Cause = (
@@ -90,6 +106,8 @@ Cause = (
     | Closing
     | Energised
     | Frontless
+    | TooSlow
+    | FromFarEnd
     | OtherLine
 )
 
@@ -190,5 +208,6 @@ Flaw = (
     | OtherPhase
     | SlowSections
     | TravelMisfit
+    | TooSlow
     | OtherLine
 )

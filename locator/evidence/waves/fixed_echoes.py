@@ -52,7 +52,7 @@ def unexplained_echoes(line: Line, arrivals: Sequence[Arrival], place: Place | N
             echo
             for echo in arrival.echoes
             if echo.delay_us > arrival.blind_us
-            and all(abs(echo.delay_us - delay_us) > _within_us(echo) + within_us for delay_us, within_us in expected)
+            and all(abs(echo.delay_us - delay_us) > tolerance_us(echo) + within_us for delay_us, within_us in expected)
         ]
         largest = sorted(rest, key=lambda echo: -echo.size)[:MOST_REMEMBERED]
         sightings[arrival.name] = Sighting(tuple(largest), arrival.watched_us, place is not None)
@@ -71,12 +71,12 @@ def without_fixed(arrival: Arrival, own: Sequence[FixedEcho], others: Sequence[F
     `others` stations' with it."""
 
     def is_fixed(echo: Echo) -> bool:
-        return any(_fits(echo.delay_us, _within_us(echo), each) for each in own)
+        return any(_fits(echo.delay_us, tolerance_us(echo), each) for each in own)
 
     def share(echo: Echo) -> float:
         causes = (each for each in arrival.echoes if each.size >= LEAST_CAUSE_SHARE * echo.size and not is_fixed(each))
         raised = any(
-            _fits(echo.delay_us - cause.delay_us, _within_us(echo), each)
+            _fits(echo.delay_us - cause.delay_us, tolerance_us(echo), each)
             for cause, each in product(causes, (*own, *others))
         )
         return FIXED_SALIENCE if is_fixed(echo) else RAISED_SALIENCE if raised else 1.0
@@ -91,10 +91,10 @@ def _fits(delay_us: float, within_us: float, fixed: FixedEcho) -> bool:
 
 
 def same_delay(one: Echo, other: Echo) -> bool:
-    return bool(abs(one.delay_us - other.delay_us) <= np.hypot(_within_us(one), _within_us(other)))
+    return bool(abs(one.delay_us - other.delay_us) <= np.hypot(tolerance_us(one), tolerance_us(other)))
 
 
-def _within_us(echo: Echo) -> float:
+def tolerance_us(echo: Echo) -> float:
     return float(np.hypot(SIGMAS_95 * echo.sigma_us, LOBE_US))
 
 
@@ -116,10 +116,10 @@ def _recurring(sightings: Sequence[Sighting]) -> tuple[FixedEcho, ...]:
     for seed in sorted(placed, key=lambda echo: (-echo.size, echo.delay_us)):
         twins = [twin for each in sightings if (twin := next((e for e in each.echoes if _alike(seed, e)), None))]
         could = sum(sighting.watched_us > seed.delay_us for sighting in sightings)
-        known = any(abs(seed.delay_us - each.delay_us) <= each.within_us + _within_us(seed) for each in fixed)
+        known = any(abs(seed.delay_us - each.delay_us) <= each.within_us + tolerance_us(seed) for each in fixed)
         if len(twins) >= max(FEWEST_EVENTS, LEAST_SHARE_OF_EVENTS * could) and not known:
             delays_us = np.array([twin.delay_us for twin in twins])
-            within_us = max(float(np.ptp(delays_us)) / 2, min(map(_within_us, twins)))
+            within_us = max(float(np.ptp(delays_us)) / 2, min(map(tolerance_us, twins)))
             fixed.append(FixedEcho(delay_us=round(float(np.median(delays_us)), 2), within_us=round(within_us, 2)))
     return tuple(sorted(fixed, key=lambda each: each.delay_us))
 

@@ -6,6 +6,7 @@ from locator.evidence.diagnosis import Diagnosis
 from locator.evidence.waves import findings as found
 from locator.evidence.waves.clock_alignment import ahead_or_behind, duration
 from locator.evidence.waves.diagnosis import SURE
+from locator.recordings.recording import SLOWEST_FRONT_RATE_HZ
 
 QUARTER_HOUR_S = 900
 # A free-running clock drifts by seconds. Past this, the records may well be of two events.
@@ -71,6 +72,14 @@ def diagnosis(cause: found.Cause | None) -> Diagnosis:
             return Diagnosis("no_fault", f"The event is an energisation. {taught}")
         case found.Frontless(why):
             return Diagnosis("no_fault" if why == "steady" else "unknown", _FRONTLESS[why])
+        case found.TooSlow():
+            return Diagnosis(reason=_too_slow(cause))
+        case found.FromFarEnd(station, end_km):
+            return Diagnosis(
+                reason=f"The wave's clearest echo at {station} takes the whole round trip to the end at {end_km:g} km, "
+                "so the wave most likely came from that end or from behind it. If this line's protection did not "
+                "trip, the fault is on a line beyond."
+            )
         case found.OtherLine():
             return Diagnosis("wrong_line", _other_line(cause))
     assert_never(cause)
@@ -142,6 +151,8 @@ def warning(flaw: found.Flaw) -> str:
                 f"{duration(stated_us)}, so the interval was widened. Check the sections' lengths and velocities, and "
                 "that these records belong to this line."
             )
+        case found.TooSlow():
+            return _too_slow(flaw)
         case found.OtherLine():
             return _other_line(flaw)
     assert_never(flaw)
@@ -157,6 +168,14 @@ def _passed_through(wave: found.PassedThrough) -> str:
     return (
         f"{took}, as one from a fault or switching behind {wave.entry} does. Times alone cannot rule out a fault "
         f"within {max(wave.doubt_km, 0.1):.1f} km of it: if this line's protection tripped, add the relays' records."
+    )
+
+
+def _too_slow(slow: found.TooSlow) -> str:
+    rates = " and ".join(f"{rate_hz / 1e3:.4g} kHz at {station}" for station, rate_hz in slow.rates_hz)
+    return (
+        f"Travelling waves need {SLOWEST_FRONT_RATE_HZ / 1e3:g} kHz or more, but the sample rate is {rates}. "
+        "Add the wave recorder's file, or type its time stamps."
     )
 
 

@@ -36,6 +36,11 @@ class Origin:
         return self.route.km(self.tau_us)
 
     @property
+    def zero_us(self) -> float:
+        """What a report's times count from: the fault's instant, but never later than a station's first front."""
+        return min(self.instant_us, *(stamp.time_us for stamp in self.agreeing))
+
+    @property
     def misfit(self) -> float:
         """χ² of the agreeing stations' times, for a fault here and no further out than the two around it."""
         km = float(np.clip(self.km, self.left.at_km, self.right.at_km))

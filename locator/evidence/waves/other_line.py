@@ -74,7 +74,7 @@ def other_line(route: WaveRoute, ends: Sequence[Arrival], lag: Lag | None) -> Ot
             )
     scale = 1 + best.stretch
     chance = float(other / (other + stated))
-    return OtherLine(route.length_km, scale * best.route.length_km, ends[0].name, best.km, chance)
+    return OtherLine(route.length_km, scale * best.route.length_km, ends[0].name, best.km, chance, lag is not None)
 
 
 def _suggested_us(ends: Sequence[Arrival], lag: Lag | None) -> list[float]:

@@ -11,9 +11,8 @@ from locator.documents.event import Settings
 from locator.documents.learned import FixedEcho
 from locator.evidence.waves.arrivals import Arrival
 from locator.evidence.waves.energisation import open_end_echo
-from locator.evidence.waves.fixed_echoes import same_delay, without_fixed
+from locator.evidence.waves.fixed_echoes import same_delay, tolerance_us, without_fixed
 from locator.measurement.waves.picking import Picked, pick
-from locator.network.place import SIGMAS_95
 from locator.network.wave_route import WaveRoute
 
 # Breakers have cleared by the first time. Dead times end by the second.
@@ -48,7 +47,7 @@ def with_reclose(route: WaveRoute, arrival: Arrival, reclose: Arrival | None) ->
     least = LEAST_SALIENCE_SHARE * max(echo.salience for echo in reclose.echoes)
     clear = [echo for echo in reclose.echoes if echo.salience >= least]
     if open_end_echo(route, reclose):
-        fixed = [FixedEcho(delay_us=echo.delay_us, within_us=SIGMAS_95 * echo.sigma_us) for echo in clear]
+        fixed = [FixedEcho(delay_us=echo.delay_us, within_us=tolerance_us(echo)) for echo in clear]
         return without_fixed(arrival, fixed)
     repeated = frozenset(echo for echo in arrival.echoes if any(same_delay(echo, other) for other in clear))
     return replace(arrival, reclose_repeats=repeated)

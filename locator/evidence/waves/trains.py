@@ -31,8 +31,10 @@ TWIN_SIGMAS = 3.0
 # Before the trains are compared, the two picked fronts are one and the same this often.
 SAME_FIRST_CHANCE = 0.7
 LEAST_TIMED_SIZE = 0.4
-# No echo keeps this much of a front at every station. What does is one more step, and counts this little as an echo.
-REPEAT_SIZE = 0.65
+# The fault splits an echo between the two ends, with opposite signs, so neither keeps more than half. A front that
+# every station shows larger and alike is one more step, and counts this little as an echo. One station needs more.
+REPEAT_SIZE = 0.5
+LONE_REPEAT_SIZE = 0.65
 REPEAT_SALIENCE = 0.05
 # An earlier step's echo may seem this much larger than that step's size leads one to expect.
 GHOST_SIZE = 2.0
@@ -55,8 +57,11 @@ def paired(picks: Sequence[Picked]) -> Pairing:
 
 
 def _without_repeats(picked: Picked, picks: Sequence[Picked]) -> Picked:
+    least_size = REPEAT_SIZE if len(picks) > 1 else LONE_REPEAT_SIZE
+
     def shows(other: Picked, echo: Echo) -> bool:
-        large = (each for each in other.echoes if each.size >= REPEAT_SIZE and each.likeness > 0)
+        sign = echo.likeness if len(picks) > 1 and picked.conductors.quantity == "wave" else 1
+        large = (each for each in other.echoes if each.size >= least_size and each.likeness * sign > 0)
         return any(abs(each.delay_us - echo.delay_us) <= TWIN_SIGMAS * TWIN_SIGMA_US for each in large)
 
     echoes = (e.discounted(REPEAT_SALIENCE) if all(shows(other, e) for other in picks) else e for e in picked.echoes)

@@ -7,6 +7,7 @@ import numpy as np
 
 from locator.documents.errors import InputError
 from locator.documents.event import Settings
+from locator.measurement.waves import messages
 from locator.measurement.waves.broad_view import LEAST_RINGING_US, seen_broadly
 from locator.measurement.waves.burst import RINGING_US, burst_start
 from locator.measurement.waves.echoes import Echo, echoes_after
@@ -77,9 +78,9 @@ def pick(record: Record, travel_us: float, settings: Settings) -> Picked | None:
     """The fronts in the record's most trustworthy quantity that shows any."""
     stated_us = record.entry.picks_us
     if not all(0 <= time_us * record.rate_hz / 1e6 < record.samples - 1 for time_us in stated_us):
-        raise InputError(f"The pick at {record.station.name} lies outside its recording. Move it or remove it.")
+        raise InputError(messages.pick_outside(record.station.name))
     if len(stated_us) > 1 and stated_us[1] <= stated_us[0]:
-        raise InputError(f"The second pick at {record.station.name} is not after the first. Move one of them.")
+        raise InputError(messages.picks_out_of_order(record.station.name))
     best = None
     for conductors in conductors_of(record):
         picked = _pick_in(record, conductors, travel_us, settings)

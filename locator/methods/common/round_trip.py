@@ -48,19 +48,25 @@ def round_trip(route: WaveRoute, left: Stamp, right: Stamp, slack_us: float = 0.
     readings = read_echoes(route, (left.arrival, right.arrival), zone, lag_between(left, right, slack_us))
     if not readings:
         return None
-    best, probability = readings[0], probabilities(readings)[0]
+    best = readings[0]
     ways: list[tuple[Stamp, Stamp, Way]] = [
         (near, near, "fault"),
         (near, far, "beyond"),
         (far, far, "fault"),
         (far, near, "beyond"),
     ]
-    # Where the near echoes run together, the far one is still clear if both stations show it at one delay.
-    clear_far = all((path := best.predicted(seen_at.name, way)) and path.found for _, seen_at, way in ways[2:])
+    # Where the near echoes run together, one of them may be a multiple, so the far echo goes first. It is clear if
+    # both stations show it at one delay.
+    clear_far = all(best.echo(seen_at.name, way) for _, seen_at, way in ways[2:])
     crowded_us = 0.0 if clear_far else best.crowded_sigma_us
-    for measures, seen_at, way in ways[2:] if clear_far and best.crowded_sigma_us else ways:
+    for measures, seen_at, way in ways[2:] + ways[:2] if best.crowded_sigma_us else ways:
         path = best.predicted(seen_at.name, way)
-        if probability >= LEAST_PROBABILITY and path and path.found:
+        if path is None or path.found is None:
+            continue
+        # Readings that differ only in their other echoes bear this one out alike.
+        chances = zip(readings, probabilities(readings), strict=True)
+        probability = sum(chance for reading, chance in chances if reading.echo(seen_at.name, way) == path.found)
+        if probability >= LEAST_PROBABILITY:
             aside_sigma_us = 2 * route.foot(measures.arrival.point).sigma_us
             sigma_us = float(np.hypot(max(path.found.sigma_us, crowded_us), aside_sigma_us))
             return RoundTrip(measures, seen_at, replace(path.found, sigma_us=sigma_us), probability, path.held_us)

@@ -6,8 +6,8 @@ import numpy as np
 
 from locator.documents.exhibits import Chart, Guide, Series, Table, Tone, points
 from locator.evidence.waves.arrivals import Arrival
-from locator.evidence.waves.diagnosis import SURE
 from locator.evidence.waves.echo_places import Reading
+from locator.methods.common import wave_messages as messages
 from locator.methods.common.round_trip import RoundTrip
 
 READINGS_SHOWN = 6
@@ -19,15 +19,7 @@ def facts(title: str, rows: Sequence[tuple[str, str]], caption: str = "") -> Tab
 
 
 def hold_rows(trip: RoundTrip) -> list[tuple[str, str]]:
-    label = f"Taken off the echo's delay, since {trip.measures.name} reversed it"
-    return [(label, f"{trip.held_us:.1f} µs")] if trip.held_us else []
-
-
-def doubt_notes(chances: Sequence[float]) -> tuple[str, ...]:
-    """Says so where a method's row shows only the first of several places."""
-    if chances[0] >= SURE:
-        return ()
-    return (f"Not decisive: this is the likeliest of the places that the echoes allow, at {100 * chances[0]:.0f} %.",)
+    return [(messages.held_up(trip.measures.name), f"{trip.held_us:.1f} µs")] if trip.held_us else []
 
 
 def chance(probability: float) -> str:
@@ -72,7 +64,7 @@ def echo_chart(arrival: Arrival, reading: Reading, tone: Tone) -> Chart:
     )
     return Chart(
         title=f"Echoes at {arrival.name}",
-        caption="A front above the axis has the first front's polarity, as the fault's own echo usually does.",
+        caption=messages.ECHOES_CAPTION,
         x_title="Delay after the first front (µs)",
         y_title="Size (share of the first front)",
         series=(stems, matched),

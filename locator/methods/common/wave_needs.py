@@ -7,29 +7,23 @@ import numpy as np
 from locator.evidence.bundle import Evidence
 from locator.evidence.estimate import Skipped
 from locator.evidence.waves import WaveEvidence
-from locator.evidence.waves.diagnosis import SURE, on_line_chance, outside_chance
+from locator.evidence.waves.diagnosis import SURE, on_line_chance, outside_chance, slow_records
 from locator.evidence.waves.direction import enclosed
 from locator.evidence.waves.echo_places import Reading, probabilities
 from locator.evidence.waves.origin import FITTING_SIGMAS, Origin, outermost_lag_us
 from locator.evidence.waves.silent_legs import silent_source
+from locator.methods.common import wave_messages as messages
 from locator.network.place import SIGMAS_95, Place
-from locator.recordings.recording import SLOWEST_FRONT_RATE_HZ
-
-NUMBERS = {1: "one station", 2: "two stations", 3: "three stations or more"}
 
 
 def lacking_fronts(evidence: Evidence, stations: int) -> Skipped | None:
     """Set where there are too few stations with fronts, or the fronts are not of a fault on this line."""
     if evidence.event.kind != "fault":
-        return Skipped("applies to a fault on a live line")
+        return messages.NOT_A_FAULT
     if len(evidence.waves.arrivals) < stations:
-        rate = f"{SLOWEST_FRONT_RATE_HZ / 1e3:g} kHz"
-        return Skipped(f"needs fronts from {NUMBERS[stations]}: records of {rate} or faster, or typed time stamps")
-    if evidence.waves.diagnosis.scope == "external":
-        return Skipped("found that the wave came from outside the line")
-    if evidence.waves.diagnosis.scope == "no_fault":
-        return Skipped("found that the wave came from a breaker")
-    return None
+        heard = {arrival.name for arrival in evidence.waves.arrivals}
+        return messages.needs_fronts(stations, [each.rate_hz for each in slow_records(evidence.records, heard)])
+    return messages.BY_SCOPE.get(evidence.waves.diagnosis.scope)
 
 
 def timed_origin(evidence: Evidence, stations: int = 2) -> Origin | Skipped:
@@ -38,15 +32,15 @@ def timed_origin(evidence: Evidence, stations: int = 2) -> Origin | Skipped:
     if skipped := lacking_fronts(evidence, stations):
         return skipped
     if len(waves.stamps) < stations:
-        return Skipped(f"needs synchronised clocks at {NUMBERS[stations]}")
+        return messages.needs_clocks(stations)
     if not waves.origins:
-        return Skipped("found the first fronts further apart than the line's travel time")
+        return messages.TOO_FAR_APART
     if waves.origin is None:
-        return Skipped("found that the first fronts fit no single place")
+        return messages.NO_SINGLE_PLACE
     if outside_chance(waves.origin) >= SURE and not waves.fed:
-        return Skipped("needs a station on each side of the fault")
+        return messages.ONE_SIDED
     if (silent := silent_source(waves.origin)) and silent.chance >= SURE:
-        return Skipped("found that the fronts came from a tee, beyond which no station recorded")
+        return messages.FROM_SILENT_LEG
     return waves.origin
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from itertools import takewhile
 from typing import TYPE_CHECKING, Literal, cast
 
-from locator.recordings.recording import Recording
+from locator.recordings.recording import SLOWEST_FRONT_RATE_HZ, Recording
 from locator.recordings.roles.labels import Label, label_of
 from locator.recordings.roles.phases import Group, first_index, phase_groups, pole_groups
 from locator.recordings.roles.residuals import pair_groups, parallel_residual, residual_of, reversed_pairs
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from locator.documents.line import System
 
 Kind = Literal["V", "I", "W"]
-# Slower than this, a channel of unknown quantity is of no use: it shows no front and gives no phasor.
+# From this rate up, a record is a wave recorder's and not a relay's.
 SLOWEST_WAVE_RATE_HZ = 100e3
 
 
@@ -114,9 +114,11 @@ def _with_parallel(circuit: Circuit, parallel: tuple[str, ...]) -> Circuit:
 
 
 def _groups(labels: list[Label], system: "System | None", recording: Recording) -> list[Group]:
-    if system == "dc":
-        return _with_loners(pole_groups(labels), labels, "+")
     groups = phase_groups(labels)
+    if system == "dc":
+        # A wave recorder names its inputs A, B and C whatever line it watches.
+        waves = [group for group in groups if all(label.quantity is None for label in group.values())]
+        return _with_loners(pole_groups(labels), labels, "+") + waves
     if system == "ac1":
         lone = [{"A": next(iter(group.values()))} if len(group) == 1 else group for group in groups]
         return _with_loners(lone, labels, "A")
@@ -133,8 +135,9 @@ def _with_loners(groups: list[Group], labels: list[Label], conductor: str) -> li
 
 
 def _is_usable(group: Group, recording: Recording) -> bool:
+    """A slow channel of unknown quantity is of no use: it shows no front and gives no phasor."""
     known = next(iter(group.values())).quantity is not None
-    return known or (recording.rate_hz or SLOWEST_WAVE_RATE_HZ) >= SLOWEST_WAVE_RATE_HZ
+    return known or (recording.rate_hz or SLOWEST_FRONT_RATE_HZ) >= SLOWEST_FRONT_RATE_HZ
 
 
 def _circuit(group: Group, recording: Recording) -> Circuit:

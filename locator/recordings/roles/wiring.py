@@ -11,7 +11,7 @@ from locator.documents.line import System
 from locator.recordings.derivation import PAIRS
 from locator.recordings.formats.encoding import is_misreading
 from locator.recordings.formats.units import electrical_unit, is_per_unit, to_primary
-from locator.recordings.recording import Channel, Recording
+from locator.recordings.recording import SLOWEST_FRONT_RATE_HZ, Channel, Recording
 from locator.recordings.roles.labels import capitals
 from locator.recordings.roles.proposal import KIND_WORDS, propose
 from locator.recordings.roles.shapes import TREND, is_trend
@@ -59,6 +59,7 @@ def wire(recording: Recording, overrides: Overrides, system: System) -> tuple[di
             raise InputError(proposal.left_out[0])
         raise InputError(
             f"No channel is known as a voltage or current of the line. Give roles to some of {_listed(recording)}."
+            + _too_slow(recording)
         )
     return dict(sorted(terms.items())), warnings + _scale_warnings(terms)
 
@@ -83,6 +84,15 @@ def _find(name: str, recording: Recording) -> tuple[Channel, float]:
         if len(matches := [channel for channel in recording.channels if is_misreading(wanted, channel.name)]) == 1:
             return matches[0], sign
     raise InputError(f"It has no channel named {name!r}. Choose among {_listed(recording)}.")
+
+
+def _too_slow(recording: Recording) -> str:
+    if not recording.rate_hz or recording.rate_hz >= SLOWEST_FRONT_RATE_HZ:
+        return ""
+    return (
+        f" As wave channels they cannot serve: it has {recording.rate_hz / 1e3:.4g} kHz, and travelling waves need "
+        f"{SLOWEST_FRONT_RATE_HZ / 1e3:g} kHz or more."
+    )
 
 
 def _listed(recording: Recording) -> str:

@@ -41,6 +41,16 @@ def test_agreement_never_shrinks_an_interval():
     assert verdict(phasors(30), phasors(30), phasors(30)).place.interval_km == (28, 32)
 
 
+def test_an_unsure_echo_marks_where_to_look_first_but_leaves_the_phasors_interval():
+    location = verdict(phasors(30, 6), echoes((33, 0.15), (80, 0.1)))
+    assert (location.place.distance_km, location.place.interval_km) == (33, (24, 36))
+    assert verdict(phasors(30, 6), echoes((33, 0.02))).place.distance_km == 30
+
+
+def test_two_places_on_one_patrol_count_together_though_a_distant_one_ranks_between_them():
+    assert verdict(echoes((30, 0.87), (70, 0.07), (30.9, 0.05))).place.interval_km == pytest.approx((29.8, 31.1))
+
+
 def test_phasors_choose_between_an_echo_and_its_mirror():
     undecided = echoes((30, 0.5), (70, 0.45))
     assert [each.distance_km for each in verdict(undecided).candidates] == [30, 70]

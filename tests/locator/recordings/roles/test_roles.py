@@ -109,6 +109,11 @@ def test_channels_of_unknown_quantity_are_waves_only_when_fast():
     assert (roles(waves, rate_hz=5e6), roles(waves)) == ({"WA": "TWA", "WB": "TWB", "WC": "TWC"}, {})
 
 
+def test_wave_channels_keep_their_roles_on_a_dc_line():
+    waves = circuit("TWA|TWB|TWC", "count")
+    assert roles(waves, "dc", rate_hz=625e3) == {"WA": "TWA", "WB": "TWB", "WC": "TWC"}
+
+
 @pytest.mark.parametrize("names", ["IP|IN", "I+|I-", "Idc pos|Idc neg", "Pole 1 IDL|Pole 2 IDL", "正极电流|负极电流"])
 def test_poles_are_found_on_a_dc_line(names):
     positive, negative = circuit(names)
