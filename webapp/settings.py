@@ -44,6 +44,7 @@ INSTALLED_APPS = [
     "webapp.api",
     "webapp.events",
     "webapp.inbox",
+    "webapp.learning",
     "webapp.notices",
     "webapp.operations",
     "webapp.reports",

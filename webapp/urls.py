@@ -7,6 +7,7 @@ from webapp.operations.health import health
 urlpatterns = [
     path("", include("webapp.events.urls")),
     path("", include("webapp.inbox.urls")),
+    path("", include("webapp.learning.urls")),
     path("", include("webapp.reports.urls")),
     path("accounts/", include("webapp.accounts.urls")),
     path("analyses/<uuid:pk>/retry/", retry, name="retry"),

@@ -63,10 +63,10 @@ def _forked(line: Line, marks: Sequence[Mark], width_px: float) -> str | None:
 
 
 def _entitle(top: Canvas, branch: Branch, tee_px: float) -> None:
-    """Beside the drop, on the side with more room."""
-    rightward = tee_px < top.extent_px / 2
+    """Right of the drop, where no other drop passes, unless only the left has room."""
     place = f" · tee at {kilometres(branch.from_km)}"
-    room_px = max(tee_px, top.extent_px - tee_px) - GAP_PX
+    rightward = top.extent_px - tee_px - GAP_PX >= min(text_px(branch.name), tee_px)
+    room_px = (top.extent_px - tee_px if rightward else tee_px) - GAP_PX
     words = branch.name + place if text_px(branch.name + place) <= room_px else shorten(branch.name, room_px)
     top.text("detail", words, tee_px + (8 if rightward else -8), -TITLE_PX / 2, "start" if rightward else "end")
 

@@ -26,7 +26,7 @@ def next_url(request: HttpRequest) -> str:
 def create_and_go_on(request: HttpRequest, document: LineDocument, typed: Entries | None = None) -> HttpResponse:
     by = request.user.get_username()
     recent = Line.objects.filter(name=document.name, changed_by=by, created_at__gt=timezone.now() - REPEAT_TIME)
-    repeated = next((line for line in recent if line.document == document.dump()), None)
+    repeated = next((line for line in recent if line.calibrated() == document.dump()), None)
     line = repeated or create_line(document, by=by, typed=typed)
     messages.success(request, f"{line.name} is saved.")
     if not (url := next_url(request)):

@@ -37,7 +37,8 @@ def export_line(request: HttpRequest, pk: int) -> HttpResponse:
     document = line.at_revision(int(asked)) if asked.isdecimal() and len(asked) < 10 else None
     if document is None:
         raise Http404("The line has no such revision.")
-    text = json.dumps(document.dump(), indent=2, ensure_ascii=False) + "\n"
+    content = document.dump() if "revision" in request.GET else LineDocument.parse(line.calibrated()).dump()
+    text = json.dumps(content, indent=2, ensure_ascii=False) + "\n"
     return _download(text, "application/json", f"{document.name}.json")
 
 

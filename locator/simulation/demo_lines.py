@@ -159,3 +159,17 @@ def cable_on_test() -> Line:
         stations=(Station(name="Test set", at_km=0),),
         tolerance=Tolerance(length_percent=0.1, impedance_percent=0.5, ratio_percent=0.1, angle_deg=0.01),
     )
+
+
+def old_line(*, as_built: bool = False) -> Line:
+    """Its stated data come from a table of conductors and a guess at the soil, as they often do."""
+    data = (0.125, 0.412, 9.1, 0.31, 1.13, 5.7) if as_built else (0.119, 0.401, 9.0, 0.29, 1.29, 5.6)
+    sections = (_section("Heath", "overhead", 72.5, None, *data),)
+    return Line(
+        name="Heath–Brook 110 kV, with a past (demo)",
+        frequency_hz=50,
+        voltage_kv=110,
+        sections=sections,
+        stations=_stations(["Heath", "Brook"], sections),
+        towers=_towers(72.5, (41.3, -2.4), 120),
+    )

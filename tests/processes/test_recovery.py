@@ -54,6 +54,21 @@ def test_an_analysis_outlives_its_worker_and_then_its_whole_machine(deployment, 
     assert len(list(deployment.home.glob(f"storage/traces/{analysis_id}*"))) == 1
 
 
+def test_learning_holds_up_no_analysis_and_outlives_its_worker(deployment, start_worker):
+    client, event = deployment.client, typed_event()
+    start_worker(HANGING_STUDY=event["line"]["name"])
+    learning = f"lines/{client.upload(event | {'found_km': 30.2}, {}).json()['line']}/learning/"
+    [studying] = eventually(lambda: calls(deployment, event)[1:], 120)
+
+    assert_one_result(deployment, client.analyse(typed_event()))
+    psutil.Process(studying).kill()
+    eventually(lambda: calls(deployment, event)[2:], 120)
+    mend(deployment)
+
+    eventually(lambda: client.read(learning)["state"] == "done", 120)
+    assert [each["found_km"] for each in client.read(learning)["learned"]["events"]] == [30.2]
+
+
 def test_a_wiped_queue_is_filled_again_and_the_pages_say_when_no_worker_runs(deployment, start_worker):
     client, events = deployment.client, [typed_event() for _ in range(3)]
     analyses = [client.analyse(event) for event in events]

@@ -11,6 +11,7 @@ from django.test import Client
 from webapp.accounts.models import Role, User
 from webapp.analyses import attempts
 from webapp.analyses.models import Analysis, State, Worker
+from webapp.learning import jobs
 from webapp.operations import probes
 
 WORKER = "test-worker"
@@ -71,6 +72,15 @@ def run_queued():
     """Run every waiting analysis here and now, through the worker's own code."""
     while waiting := Analysis.objects.filter(state=State.QUEUED).order_by("queued_at").first():
         attempts.run(waiting.pk, WORKER)
+
+
+def run_learning():
+    """Let every line learn until nothing is left to do, after the analyses."""
+    from webapp.learning import steps
+
+    run_queued()
+    while job := jobs.waiting().first():
+        steps.run(job.pk, WORKER)
 
 
 @pytest.fixture

@@ -48,7 +48,7 @@ ACCESS = {
     **routes("lines:list lines:detail lines:export lines:towers-csv", GET=VIEWER),
     **routes("lines:create lines:import lines:edit lines:duplicate", GET=ENGINEER, POST=ENGINEER),
     **routes("lines:delete lines:towers", GET=ENGINEER, POST=ENGINEER),
-    **routes("lines:preview lines:paste lines:reverse", POST=ENGINEER),
+    **routes("lines:preview lines:paste lines:reverse learning:decide", POST=ENGINEER),
     #
     **routes("events:home events:detail", GET=VIEWER),
     **routes("events:typed events:simulate events:evidence events:delete", GET=ENGINEER, POST=ENGINEER),
@@ -68,6 +68,7 @@ ACCESS = {
     **routes("api:reference api:schema", GET=VIEWER),
     **routes("api:line-list api:upload-list api:event-list api:share-link-list", GET=VIEWER, POST=ENGINEER),
     **routes("api:line-detail", GET=VIEWER, PUT=ENGINEER, DELETE=ENGINEER),
+    **routes("api:line-learning", GET=VIEWER, POST=ENGINEER, PATCH=ENGINEER),
     **routes("api:event-detail", GET=VIEWER, PUT=ENGINEER, PATCH=ENGINEER, DELETE=ENGINEER),
     **routes("api:upload-detail api:share-link-detail", GET=VIEWER, DELETE=ENGINEER),
     **routes("api:analysis-list api:analysis-detail api:analysis-result api:analysis-document", GET=VIEWER),

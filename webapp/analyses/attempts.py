@@ -41,7 +41,7 @@ def run(analysis_id: uuid.UUID, worker: str) -> None:
         _fail(claimed, str(error))
     except Exception as error:
         logger.exception("Analysis %s crashed", analysis_id)
-        abandon(claimed, _cause(error))
+        abandon(claimed, cause_of(error))
 
 
 def abandon(analyses: QuerySet[Analysis], cause: str) -> None:
@@ -116,7 +116,7 @@ def _fail(claimed: QuerySet[Analysis], reason: str) -> None:
     )
 
 
-def _cause(error: Exception) -> str:
+def cause_of(error: Exception) -> str:
     """Words for the user. The error's own text may name the server's paths, so it goes to the log alone."""
     if isinstance(error, MemoryError):
         return "The worker ran out of memory. Use shorter recordings, or a machine with more memory."

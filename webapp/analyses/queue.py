@@ -1,4 +1,4 @@
-"""The Celery queue. A message carries only an analysis's id, and may be lost or repeated without harm."""
+"""The Celery queue. A message carries only a row's id, and may be lost or repeated without harm."""
 
 import logging
 import re
@@ -8,16 +8,18 @@ from uuid import UUID
 from webapp.celery import QUEUE, app
 
 TASK = "faultline.analyse"
+# The function of each task, which takes a row's id and the worker's name. Other apps add their background work.
+TASKS = {TASK: "webapp.analyses.attempts.run"}
 
 logger = logging.getLogger(__name__)
 
 
-def send(analysis_id: UUID) -> bool:
+def send(row_id: UUID, task: str = TASK) -> bool:
     """Wake a worker, and say whether the queue took the message. If not, the sweep sends it later."""
     try:
-        app.send_task(TASK, args=[str(analysis_id)], ignore_result=True)
+        app.send_task(task, args=[str(row_id)], ignore_result=True)
     except Exception as error:  # each transport fails in its own way
-        logger.warning("Analysis %s waits until the queue is back: %s", analysis_id, _explained(error))
+        logger.warning("Job %s waits until the queue is back: %s", row_id, _explained(error))
         return False
     return True
 

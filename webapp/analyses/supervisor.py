@@ -22,6 +22,8 @@ SWEEP_S = 3.0
 RESTART_PAUSE_S = 5.0
 # When every worker has been on its analysis this long while others wait, a relief worker starts.
 PATIENCE_S = 10.0
+# Background work gets only the time that a new worker takes to start.
+BACKGROUND_PATIENCE_S = 2.0
 MOST_RELIEF_WORKERS = 3
 RELIEF_IDLE_S = 30.0
 # A free worker that leaves messages in the queue this long has lost its connection without noticing.
@@ -87,6 +89,7 @@ class Supervisor:
                 attempts.abandon(held, cause)
             else:
                 attempts.hand_back(held)
+            sweep.worker_ended.send(Supervisor, worker=worker.name, cause=cause)
             Worker.objects.filter(name=worker.name).delete()
 
     def _report(self) -> None:
@@ -104,6 +107,8 @@ class Supervisor:
             self._queue_empty_at = time.monotonic()
         if length is not None:
             sweep.resend_lost_messages(length)
+        if length == 0:
+            sweep.idle.send(Supervisor)
         self._end_useless_workers()
         if length and self._are_all_held():
             self._relieve()
@@ -118,7 +123,10 @@ class Supervisor:
 
     def _are_all_held(self) -> bool:
         activities = [worker.activity for worker in self._workers]
-        return bool(activities) and all(each.analysis_id and each.seconds > PATIENCE_S for each in activities)
+        return bool(activities) and all(
+            each.analysis_id and each.seconds > (BACKGROUND_PATIENCE_S if each.is_background else PATIENCE_S)
+            for each in activities
+        )
 
     def _relieve(self) -> None:
         """Start another worker. Where there are enough, the analysis that began last makes way for untried ones.

@@ -4,12 +4,18 @@ from datetime import timedelta
 
 from django.db.models import F, Q
 from django.db.models.functions import Now
+from django.dispatch import Signal
 
 from webapp.analyses import attempts, queue
 from webapp.analyses.models import WORKER_SILENCE, Analysis, State, Worker
 
 # By then a message that was sent has reached the queue.
 SENDING_TIME = timedelta(seconds=5)
+
+# Sent by each sweep that finds the queue empty, for work that must not hold up an analysis.
+idle = Signal()
+# Sent with a `worker`'s name, and the `cause` unless it was asked to stop.
+worker_ended = Signal()
 
 
 def reclaim_from_lost_workers() -> None:

@@ -1,7 +1,7 @@
 """A worker process: Celery's solo pool, which is the same on every system, under a supervisor.
 
-The solo pool cannot stop a task. So the process tells its supervisor, a line at a time, which analysis it has begun
-(its id) and when it is free (an empty line), and the supervisor ends it if need be.
+The solo pool cannot stop a task. So the process tells its supervisor, a line at a time, which job it has begun
+(its id and task) and when it is free (an empty line), and the supervisor ends it if need be.
 """
 
 import logging
@@ -14,6 +14,7 @@ from uuid import UUID
 import django
 from celery import signals
 from django.db import close_old_connections
+from django.utils.module_loading import import_string
 
 logger = logging.getLogger(__name__)
 
@@ -26,23 +27,27 @@ def main(name: str) -> None:
     threading.Thread(target=_end_with_supervisor, args=[lifeline], daemon=True).start()
 
     django.setup()
-    from webapp.analyses import attempts, queue
+    from webapp.analyses import queue
     from webapp.celery import app
 
     import_module("locator.pipeline")  # scipy takes a second to load, which no analysis should wait for
 
-    @app.task(name=queue.TASK)
-    def analyse(analysis_id: str) -> None:
-        print(analysis_id, file=reports)
-        try:
-            close_old_connections()
-            attempts.run(UUID(analysis_id), name)
-        except django.db.Error as error:
-            # The row may still say "running". Once this worker is gone, it is queued again.
-            logger.error("Worker %s lost the database: %s", name, error)
-            os._exit(1)
-        finally:
-            print(file=reports)
+    def take_on(task: str, path: str) -> None:
+        @app.task(name=task)
+        def carry_out(row_id: str) -> None:
+            print(row_id, task, file=reports)
+            try:
+                close_old_connections()
+                import_string(path)(UUID(row_id), name)
+            except django.db.Error as error:
+                # The row may still say "running". Once this worker is gone, it is queued again.
+                logger.error("Worker %s lost the database: %s", name, error)
+                os._exit(1)
+            finally:
+                print(file=reports)
+
+    for task, path in queue.TASKS.items():
+        take_on(task, path)
 
     signals.setup_logging.connect(lambda **_: None, weak=False)  # keeps Django's
     signals.worker_ready.connect(lambda **_: print(file=reports), weak=False)

@@ -10,6 +10,8 @@ import time
 from dataclasses import dataclass
 from uuid import UUID
 
+from webapp.analyses.queue import TASK
+
 # A worker has one core's worth of work. More threads in its linear algebra would only slow the other workers.
 ENVIRONMENT = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "C_FORCE_ROOT": "1"}
 # Celery warns of a worker that runs as root because of pickled messages, and these are JSON.
@@ -23,6 +25,7 @@ class Activity:
     since: float
     is_ready: bool = True
     analysis_id: UUID | None = None
+    is_background: bool = False  # then the id is of another app's job
 
     @property
     def is_free(self) -> bool:
@@ -62,4 +65,5 @@ class WorkerProcess:
     def _listen(self) -> None:
         assert self._process.stdout
         for line in self._process.stdout:
-            self.activity = Activity(time.monotonic(), analysis_id=UUID(line.strip()) if line.strip() else None)
+            row_id, task = line.split() or (None, TASK)
+            self.activity = Activity(time.monotonic(), True, UUID(row_id) if row_id else None, task != TASK)

@@ -1,5 +1,6 @@
 """What one analysis of an event did differently from the one before, in words."""
 
+from lines.models import stated
 from locator.documents import Event, RecordingEntry, Settings
 
 ENTRY_WORDS = {
@@ -13,12 +14,14 @@ ENTRY_WORDS = {
     "start": "start time",
     "units": "units",
 }
-EVENT_WORDS = {"line": "line data", "kind": "kind", "severed": "kind", "arrivals": "time stamps", "phasors": "phasors"}
+EVENT_WORDS = {"kind": "kind", "severed": "kind", "arrivals": "time stamps", "phasors": "phasors"}
 SETTING_WORDS = {"wavelet": "wavelet", "left_out": "stations left out"}
 
 
 def describe(before: Event, after: Event) -> str:
-    changed = [word for field, word in EVENT_WORDS.items() if getattr(before, field) != getattr(after, field)]
+    changed = ["line data"] if stated(before.line) != stated(after.line) else []
+    changed += ["what the line has learned"] if before.line.learned != after.line.learned else []
+    changed += [word for field, word in EVENT_WORDS.items() if getattr(before, field) != getattr(after, field)]
     changed += [
         SETTING_WORDS.get(field, "thresholds")
         for field in Settings.model_fields

@@ -8,7 +8,7 @@ from django.db import transaction
 from django.db.models import Q
 from django.dispatch import Signal
 
-from lines.models import Line
+from lines.models import Line, lock
 from lines.places import Edit, Place
 from locator.documents import Event as EventDocument
 from locator.documents import InputError
@@ -40,10 +40,10 @@ def record(event: Event, finding: Mapping[str, Any], **remarks: str) -> None:
 
     A new distance is on the main route unless a branch comes with it.
     """
-    if event.line_id is None or event.is_what_if:
+    if event.line is None or event.is_what_if:
         raise InputError("Only a real event on a line can have a crew's finding.")
     # An edit of the line waits, and then carries this finding too.
-    line = Line.objects.select_for_update(no_key=True).get(pk=event.line_id)
+    line = lock(event.line)
     changes: dict[str, Any] = dict(remarks)
     if finding:
         merged = stated(event) | ({"found_branch": None} if "found_km" in finding else {}) | dict(finding)

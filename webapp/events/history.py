@@ -8,7 +8,7 @@ from datetime import UTC, datetime
 from itertools import pairwise
 from typing import Any
 
-from lines.models import Line
+from lines.models import OWN_FINDING, Line
 from lines.places import Edit, Place, apart_km, holds, legs
 from locator.documents import Interval
 from locator.documents import Line as LineDocument
@@ -36,6 +36,7 @@ class PastFault:
     located: Place | None
     found: Place | None
     again: tuple[listing.Row, ...] = ()
+    knew_finding: bool = False  # through what the line had learned, so its error proves nothing
 
     @property
     def verdict(self) -> tuple[Place, Interval] | None:
@@ -53,7 +54,7 @@ class PastFault:
     @property
     def error_km(self) -> float | None:
         """Positive where the verdict lay beyond the fault, seen from the first end."""
-        if not (self.found and self.located):
+        if self.knew_finding or not (self.found and self.located):
             return None
         return apart_km(self.edit.after, self.located, self.found) * (-1 if self.located.km < self.found.km else 1)
 
@@ -88,14 +89,18 @@ def past_faults(line: Line) -> list[PastFault]:
     real = line.events.filter(REAL).order_by(listing.moment("time").desc(), "-created_at")
     events = list(listing.with_verdicts(real).annotate(**inputs))
     now = line.parsed()
-    edits: dict[str | None, Edit] = {None: Edit(now, now)} | {
-        copy.pk: Edit(now if copy.document == line.document else LineDocument.parse(copy.document), now)
-        for copy in LineCopy.objects.filter(pk__in={event.latest_line_copy for event in events})
-    }
+    edits: dict[str | None, Edit] = {None: Edit(now, now)}
+    informed = set()
+    for copy in LineCopy.objects.filter(pk__in={event.latest_line_copy for event in events}).iterator():
+        then = dict(copy.document)
+        if any(each["label"] == OWN_FINDING for each in then.pop("learned", {}).get("events", ())):
+            informed.add(copy.pk)
+        edits[copy.pk] = edits[None] if then == line.document else Edit(LineDocument.parse(then), now)
     faults = []
     for event, row in zip(events, listing.rows(events), strict=True):
         edit, verdict = edits[event.latest_line_copy], _verdict(row)
-        faults.append(PastFault(row, edit, verdict and edit.carry(verdict[0]), event.found))
+        located = verdict and edit.carry(verdict[0])
+        faults.append(PastFault(row, edit, located, event.found, knew_finding=event.latest_line_copy in informed))
     return [fault for group in _by_fault(faults) if (fault := _as_one(group)).place]
 
 
@@ -116,7 +121,7 @@ def accuracy(faults: list[PastFault]) -> Accuracy | None:
     if not errors_km:
         return None
     sizes_km = [abs(error_km) for error_km in errors_km]
-    covered = sum(fault.covered for fault in faults)
+    covered = sum(fault.covered for fault in faults if fault.error_km is not None)
     return Accuracy(len(errors_km), statistics.median(sizes_km), max(sizes_km), statistics.fmean(errors_km), covered)
 
 

@@ -182,14 +182,14 @@ def without_line(document: Mapping[str, Any]) -> dict[str, Any]:
 def _submit(event: Event, line: Line, evidence: Evidence) -> Analysis:
     """Validate, save and queue. The caller holds the event's row."""
     evidence, finding = findings.split(evidence)
-    document = EventDocument.parse({**evidence, "line": line.document})
+    if event.line_id not in (None, line.pk):
+        findings.leave_line(event)
+    document = EventDocument.parse({**evidence, "line": event.line_document(line)})
     hashes = event.hashes()
     for entry in document.recordings:
         if entry.file not in hashes:
             held = ", ".join(list(hashes)[:10]) or "none"
             raise InputError(f"The event names the file {entry.file!r}, which was not uploaded. Its files are: {held}.")
-    if event.line_id not in (None, line.pk):
-        findings.leave_line(event)
     recorders.relearn(event, line, document.recordings)
     event.line, event.evidence = line, without_line(document.dump())
     event.save()

@@ -1,12 +1,14 @@
 """Uploaded files, and the events that they are evidence of."""
 
 import uuid
+from typing import Any
 
 from django.conf import settings
 from django.db import models
 from django.urls import reverse
 from django.utils import timezone
 
+from lines.models import Line
 from lines.places import Place
 
 LONGEST_FILE_NAME = 500
@@ -94,6 +96,10 @@ class Event(models.Model):
     def simulated_at(self) -> Place | None:
         """On the line as the first analysis had it."""
         return None if self.simulated_km is None else Place(self.simulated_km, self.simulated_branch or None)
+
+    def line_document(self, line: Line) -> dict[str, Any]:
+        """The line as an analysis takes it. A what-if event was simulated on the stated data, so it keeps to them."""
+        return line.document if self.is_what_if else line.for_analysis(str(self.pk))
 
     def hashes(self) -> dict[str, str]:
         """The SHA-256 of each file, by its name."""

@@ -44,7 +44,7 @@ class Memory:
     """All that is remembered of one line's recorders."""
 
     def __init__(self, line: Line) -> None:
-        stations = [station["name"] for station in line.document["stations"]]
+        stations = [station.name for station in line.parsed().all_stations]
         self._known = list(Recorder.objects.filter(line=line, station__in=stations))
 
     def station(self, recording: Surveyed) -> str | None:

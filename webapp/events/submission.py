@@ -15,7 +15,7 @@ from webapp.events.models import Event
 def submit(event: Event) -> Analysis:
     """Queue an analysis of the event as it now stands. Raises `InputError` if its evidence does not fit its line."""
     assert event.line, "a draft cannot be analysed"
-    document = EventDocument.parse(event.evidence | {"line": event.line.document})
+    document = EventDocument.parse(event.evidence | {"line": event.line_document(event.line)})
     # The lock gives two submissions at once different numbers.
     Event.objects.select_for_update().only("pk").get(pk=event.pk)
     last_number = event.analyses.aggregate(last=Max("number", default=0))["last"]

@@ -9,7 +9,7 @@ from typing import Literal
 from locator.documents import Document
 
 MANIFEST = "manifest.json"
-APPS = ("accounts", "lines", "events", "analyses", "reports", "inbox", "notices")
+APPS = ("accounts", "lines", "events", "analyses", "reports", "inbox", "notices", "learning")
 COUNTED = {
     "lines.line": "line",
     "events.event": "event",

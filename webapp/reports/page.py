@@ -71,7 +71,8 @@ def context(report: Report, event: Event, bound: MarksForm | None = None) -> dic
         "traces_lost": scopes is None,
         **(_lattice(report) if lattice.applies(report) else {}),
         "aligned": scopes["fast"].unsynchronised if scopes and "fast" in scopes else [],
-        "facts": provenance.facts(report.event),
+        "facts": provenance.facts(report),
+        "learning": provenance.learning(line, result),
         "tables": provenance.tables(report),
     }
 

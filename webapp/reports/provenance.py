@@ -2,9 +2,10 @@
 
 from collections.abc import Iterable, Sequence
 
+from lines.models import own_part
 from lines.number_format import figure
 from lines.places import legs
-from locator.documents import Event, Line, ParallelCircuit, RecordingEntry, Table
+from locator.documents import Event, Line, ParallelCircuit, RecordingEntry, Result, Table
 from locator.network import Route
 from webapp.reports.figures.style import prefixed
 from webapp.reports.report import Report
@@ -28,10 +29,12 @@ Fact = tuple[str, str]
 def tables(report: Report) -> list[Table]:
     event = report.event
     made = [_recordings(report), _arrivals(event), _phasors(event), _sections(event.line), _stations(event)]
+    made.append(_learned_values(event.line, report.result))
     return [table for table in made if table.rows]
 
 
-def facts(event: Event) -> list[Fact]:
+def facts(report: Report) -> list[Fact]:
+    event, result = report.event, report.result
     line, settings = event.line, event.settings
     rating = [SYSTEMS[line.system], _number(line.voltage_kv, "kV"), _number(line.frequency_hz or None, "Hz")]
     gate = [
@@ -43,6 +46,7 @@ def facts(event: Event) -> list[Fact]:
     stated = [
         ("Line", line.name),
         ("System", _listed([*rating, _number(line.length_km, "km")])),
+        ("Learned", learning(line, result)),
         ("Equipment", _equipment(line)),
         ("Tolerances (95 %)", _tolerances(line)),
         ("Kind of event", KINDS[event.kind] + (", cable severed" if event.severed else "")),
@@ -51,6 +55,23 @@ def facts(event: Event) -> list[Fact]:
         ("Stations left out", _listed(settings.left_out)),
     ]
     return [(name, text) for name, text in stated if text]
+
+
+def learning(line: Line, result: Result) -> str:
+    """What the analysis took from the line's earlier events. Empty if it kept to the stated data."""
+    if not result.learned_from:
+        return ""
+    own, count = own_part(line), f"{result.learned_from} event{'s' * (result.learned_from != 1)}"
+    return f"Located with what the line has learned from {count}{f', among them {own}' if own else ''}."
+
+
+def _learned_values(line: Line, result: Result) -> Table:
+    values = line.learned.values if line.learned and result.learned_from else ()
+    rows = [[each.name, each.unit, _number(each.stated), figure(each.learned), figure(each.within)] for each in values]
+    title = "Learned values"
+    if line.learned and line.learned.sections != line.sections_key:
+        title += " (those of sections that had been edited since were not used)"
+    return _table(title, ["Value", "Unit", "Stated", "Learned", "Doubt (95 %)"], rows)
 
 
 def _recordings(report: Report) -> Table:

@@ -8,9 +8,10 @@ from django.template.context import Context
 from django.urls import reverse
 
 from lines.diagram import Mark
-from lines.models import Line
+from lines.models import Line, stated
 from lines.number_format import figure, kilometres
 from lines.places import Place
+from locator.documents import Line as LineDocument
 from webapp.analyses.models import Analysis
 from webapp.events import history, uploads, velocity
 from webapp.wording import end_names
@@ -32,13 +33,15 @@ def dropzone(url: str, heading: str, *, small: bool = False) -> dict[str, Any]:
 def event_actions(context: Context, analysis: Analysis) -> dict[str, Any]:
     event = analysis.event
     latest = event.analyses.only("number", "event").latest("number")
-    line_changed = event.line is not None and event.line.parsed() != analysis.parsed_event().line
+    then = analysis.parsed_event().line
+    now = LineDocument.parse(event.line_document(event.line)) if event.line else then
     return {
         "perms": context.get("perms"),
         "analysis": analysis,
         "event": event,
         "latest": latest,
-        "line_changed": line_changed and latest == analysis,
+        "line_changed": now != then and latest == analysis,
+        "has_learned": now.learned and stated(now) == stated(then),
         "velocity": velocity.worth_saving(analysis),
     }
 
