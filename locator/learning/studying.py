@@ -1,6 +1,6 @@
 """One event's recordings → its lesson. The line is taken as stated, so that nothing learned can teach itself."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from locator.documents.event import Event
@@ -8,6 +8,8 @@ from locator.documents.learned import LessonKind
 from locator.documents.result import Result
 from locator.evidence.bundle import Evidence
 from locator.evidence.waves import unexplained_echoes
+from locator.evidence.waves.arrivals import Arrival
+from locator.evidence.waves.echo_places import Reading
 from locator.learning import messages
 from locator.learning.lesson import Crossing, Lesson, StationPhasors, Timing, WaveSource, place_on
 from locator.network.place import Place
@@ -62,11 +64,7 @@ def _of_waves(evidence: Evidence, result: Result) -> dict[str, Any]:
         source = WaveSource(km=place.distance_km, within_km=place.half_width_km, branch=place.branch)
         readings = (each for each in waves.readings if _near(each.route.place(each.tau_us, each.sigma_us), place))
         if reading := next(readings, None):
-            timings += [
-                Timing(kind="echo", station=end.name, time_us=each.found.delay_us, sigma_us=each.found.sigma_us)
-                for end in waves.ends
-                if (each := reading.predicted(end.name, "fault")) and each.found
-            ]
+            timings += _round_trips(reading, waves.ends)
     fields: dict[str, Any] = {"source": source if timings or place else None, "timings": tuple(timings)}
     is_timed = sum(each.kind == "echo" for each in timings) > 1 or (timings and not place)
     if (velocity := waves.velocity) and not is_timed:
@@ -75,6 +73,14 @@ def _of_waves(evidence: Evidence, result: Result) -> dict[str, Any]:
     if result.status not in ("external", "no_fault"):
         fields["sightings"] = unexplained_echoes(evidence.line, waves.arrivals, place)
     return fields
+
+
+def _round_trips(reading: Reading, ends: Sequence[Arrival]) -> Iterator[Timing]:
+    """As all of a reading's echoes give them, at the stations that saw the fault's own."""
+    for end in ends:
+        if (predicted := reading.predicted(end.name, "fault")) and predicted.found:
+            time_us = 2 * reading.route.way_us(reading.km, end.point) * (1 + reading.stretch)
+            yield Timing(kind="echo", station=end.name, time_us=time_us, sigma_us=predicted.found.sigma_us)
 
 
 def _placed_by_waves(evidence: Evidence, result: Result) -> Place | None:

@@ -37,7 +37,7 @@ ROUGH: Widths = {
     "balance": 0.5,
 }
 # The same for what changes along the line. A good fit says little of these, so only the line's past can lessen them.
-UNEVEN: Widths = {"uneven": [[0.015, 0.01], [0.14, 0.07]], "uneven skew": 0.035}
+UNEVEN: Widths = {"uneven": [[0.015, 0.01], [0.12, 0.07]], "uneven skew": 0.035}
 # What is left of the equations on the cleanest line.
 CLEAN = {"source law": 0.015, "source swing": 0.015, "resistive": 0.003, "twin": 0.04, "residual": 0.02, "balance": 0.3}
 # A grid's impedances against that of a usual fault level, and how far they move from one day to another.
@@ -50,7 +50,7 @@ TAP = [[0.4, 0.25], [0.3, 2.0], [0.3, 1.0]]
 MOST_GROUPS = 4
 # The chance of each mistake on a line with the usual tolerances.
 CHANCES = {
-    "impedance": 0.15,
+    "impedance": 0.1,
     "length": 0.01,
     "earth": 0.1,
     "reactor": 0.3,
@@ -131,7 +131,7 @@ class Priors(Unknowns):
         for terminal in terminals:
             self._station(terminal, is_first=terminal is terminals[0])
         for end in ends:
-            self._source(end)
+            self._source(end, rings=any(terminal.rings for terminal in terminals))
         # A tree can draw current long before it flashes over.
         self.add("standing", (), 0.0)
         odd = any(terminal.odd_current is not None for terminal in terminals)
@@ -190,7 +190,8 @@ class Priors(Unknowns):
                 self.add(node.name, (7,), [0.4, *[0.5] * 6], [IN_SERVICE, *[0.0] * 6])
                 continue
             self.add(node.name, (7,), 0.0)
-            chance = 0.5 if stated else self.long * CHANCES["capacitor"] * (4 if rings else 1)
+            # Ringing makes one likelier, and most stand at a station.
+            chance = 0.5 if stated else self.long * CHANCES["capacitor"] * (4 if rings and at_end else 1)
             # Its varistors conduct, or they do not.
             for conducts in (1, 0):
                 widths = {node.name: [0.3, *[0.4 * conducts] * 6]}
@@ -234,7 +235,7 @@ class Priors(Unknowns):
         if not is_first and terminal.onset_rad:
             self._mistake("onset", name, {f"clock|{name}": [1.5, 0]})
 
-    def _source(self, end: End) -> None:
+    def _source(self, end: End, *, rings: bool) -> None:
         name, laws = f"source|{end.name}", (f"source law|{end.name}", f"source swing|{end.name}")
         self.add(name, (2, 2), SOURCE, lasting=True)
         self.passing[name], self.rough[name] = SOURCE_DRIFT, ROUGH["source"]
@@ -242,6 +243,6 @@ class Priors(Unknowns):
         self._mistake("weak source", end.name, {name: [[2.5, 0.6 if end.metered else 0.1], [3.0, 0.6]]})
         # Capacitors with varistors, converters, or a second fault.
         compensated = any(abs(each.at_km - end.km) <= END_SLACK_KM for each in self.line.series_capacitors)
-        odd = {name: [[1.0, 1.3 if end.metered or compensated else 0.2], [1.0, 1.0]]} | dict.fromkeys(laws, 0.3)
+        odd = {name: [[1.0, 1.3 if end.metered or compensated or rings else 0.2], [1.0, 1.0]]} | dict.fromkeys(laws, 0.3)
         chance = 0.8 if compensated else CHANCES["odd source"] + CHANCES["reactor"] * self.long
         self._mistake("odd source", end.name, odd, chance)
