@@ -51,6 +51,7 @@ MOST_GROUPS = 4
 # The chance of each mistake on a line with the usual tolerances.
 CHANCES = {
     "impedance": 0.1,
+    "strange impedance": 0.6,
     "length": 0.01,
     "earth": 0.1,
     "reactor": 0.3,
@@ -70,6 +71,8 @@ CHANCES = {
 OVERHEAD_MH_PER_KM = (0.65, 1.6)
 # Reactors and capacitors pay on lines of about this length and more.
 COMPENSATED_KM = 250.0
+# A fault that rings makes a series capacitor this much likelier, and with it a reactance other than the stated one.
+RINGING_ODDS = 4.0
 
 
 def stated_roughness(line: Line) -> float:
@@ -115,6 +118,7 @@ class Priors(Unknowns):
     ) -> None:
         super().__init__()
         self.line, self.doubts = line, Doubts.stated(line)
+        self.rings = any(terminal.rings for terminal in terminals)
         self.long = min(line.length_km / COMPENSATED_KM, 1) ** 4
         self.passing |= CLEAN
         self.rough |= {
@@ -131,7 +135,7 @@ class Priors(Unknowns):
         for terminal in terminals:
             self._station(terminal, is_first=terminal is terminals[0])
         for end in ends:
-            self._source(end, rings=any(terminal.rings for terminal in terminals))
+            self._source(end)
         # A tree can draw current long before it flashes over.
         self.add("standing", (), 0.0)
         odd = any(terminal.odd_current is not None for terminal in terminals)
@@ -165,13 +169,14 @@ class Priors(Unknowns):
             and not OVERHEAD_MH_PER_KM[0] < (each.x1_ohm_per_km or 0) / (2e-3 * np.pi * hertz) < OVERHEAD_MH_PER_KM[1]
             for each in groups.values()
         )
-        self._mistake("impedance", "", wrong, trust * (0.6 if strange else CHANCES["impedance"]))
+        chance = CHANCES["strange impedance"] if strange else CHANCES["impedance"] * (RINGING_ODDS if self.rings else 1)
+        self._mistake("impedance", "", wrong, trust * chance)
         self._mistake("length", "", {scale: [0, 1.0]}, trust * CHANCES["length"])
         earth = {f"z|{name}": [[0.0, 0.0], [0.35, 0.15]] for name in groups} | {"uneven": [[0.0, 0.0], [0.25, 0.1]]}
         self._mistake("earth", "", earth, trust * CHANCES["earth"])
 
     def _plant(self, terminals: Sequence[Terminal], charging_siemens: float, load: float) -> None:
-        line, reactors, taps, rings = self.line, {}, {}, any(terminal.rings for terminal in terminals)
+        line, reactors, taps = self.line, {}, {}
         for node in plant_nodes(line, terminals):
             at_end, subject = node.km in (0, line.length_km), node.name.partition("|")[2]
             if node.kind == "shunt":
@@ -190,8 +195,10 @@ class Priors(Unknowns):
                 self.add(node.name, (7,), [0.4, *[0.5] * 6], [IN_SERVICE, *[0.0] * 6])
                 continue
             self.add(node.name, (7,), 0.0)
-            # Ringing makes one likelier, and most stand at a station.
-            chance = 0.5 if stated else self.long * CHANCES["capacitor"] * (4 if rings and at_end else 1)
+            # Most stand at a station.
+            chance = (
+                0.5 if stated else self.long * CHANCES["capacitor"] * (RINGING_ODDS if self.rings and at_end else 1)
+            )
             # Its varistors conduct, or they do not.
             for conducts in (1, 0):
                 widths = {node.name: [0.3, *[0.4 * conducts] * 6]}
@@ -235,7 +242,7 @@ class Priors(Unknowns):
         if not is_first and terminal.onset_rad:
             self._mistake("onset", name, {f"clock|{name}": [1.5, 0]})
 
-    def _source(self, end: End, *, rings: bool) -> None:
+    def _source(self, end: End) -> None:
         name, laws = f"source|{end.name}", (f"source law|{end.name}", f"source swing|{end.name}")
         self.add(name, (2, 2), SOURCE, lasting=True)
         self.passing[name], self.rough[name] = SOURCE_DRIFT, ROUGH["source"]
@@ -243,6 +250,8 @@ class Priors(Unknowns):
         self._mistake("weak source", end.name, {name: [[2.5, 0.6 if end.metered else 0.1], [3.0, 0.6]]})
         # Capacitors with varistors, converters, or a second fault.
         compensated = any(abs(each.at_km - end.km) <= END_SLACK_KM for each in self.line.series_capacitors)
-        odd = {name: [[1.0, 1.3 if end.metered or compensated or rings else 0.2], [1.0, 1.0]]} | dict.fromkeys(laws, 0.3)
+        odd = {name: [[1.0, 1.3 if end.metered or compensated or self.rings else 0.2], [1.0, 1.0]]} | dict.fromkeys(
+            laws, 0.3
+        )
         chance = 0.8 if compensated else CHANCES["odd source"] + CHANCES["reactor"] * self.long
         self._mistake("odd source", end.name, odd, chance)
