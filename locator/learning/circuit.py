@@ -52,12 +52,11 @@ class CircuitPool:
     def circuit(self, without: int | None = None) -> Circuit:
         mean, covariance = self.pool.posterior(without)
         covariance = covariance + np.diag(LASTING_SHARE**2 * self.pool.stated)
-        information = self.pool.total - (0 if without is None else self.pool.informations[without])
         return Circuit(
             names=tuple(self.names),
             mean=_rounded(mean),
             covariance=tuple(_rounded(row[: index + 1]) for index, row in enumerate(covariance)),
-            information=_rounded(np.maximum(information.diagonal(), 0)),
+            information=_rounded(np.maximum(self.pool.information(without).diagonal(), 0)),
             roughness=max(self.pool.roughness, self.pool.least_roughness(without)),
         )
 

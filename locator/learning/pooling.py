@@ -10,13 +10,15 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from scipy.special import softmax
 
 from locator.arrays import Floats
 from locator.methods.joint_fit.solver import ROUGHEST, ROUGHNESS_COST
 
 MOST_ROUNDS = 25
-# All costs are −2 ln of a probability. About one finding in thirty is wrong, and a line changes between few events.
-WRONG_FINDING_COST = 7.0
+# All costs are −2 ln of odds. Few findings are wrong, but trusting one that is does far more harm than doubting one
+# that is not. A line changes between few events.
+WRONG_FINDING_COST = 3.0
 CHANGE_COST = 11.0
 # An event whose χ² is this far above its number of equations fits nothing that the model knows.
 HOPELESS_COST = 25.0
@@ -89,7 +91,7 @@ class Pool:
         """Those that the events show together. None may rest on a single finding, which could be the mistake itself."""
         candidates = list(self.doubts)
         while True:
-            chosen = self._likeliest(candidates)
+            chosen = self._chosen_from(candidates)
             weak = next((each for each in chosen if not self._is_borne_out(each, chosen)), None)
             if weak is None:
                 return chosen
@@ -99,13 +101,29 @@ class Pool:
     def prior(self) -> Floats:
         return self._variances(self.mistakes)
 
+    def likeliest(self, without: int | None = None) -> tuple[Floats, Floats]:
+        """The mean and covariance of θ, under the likeliest mistakes."""
+        return _posterior(self.information(without), self.prior)
+
     def posterior(self, without: int | None = None) -> tuple[Floats, Floats]:
-        """The mean and covariance of θ."""
-        information = self.total - (0 if without is None else self.informations[without])
-        sigmas = np.sqrt(self.prior)
-        scaled = np.eye(len(sigmas)) + sigmas[:, None] * information[:, :-1] * sigmas
-        covariance = sigmas[:, None] * np.linalg.inv(scaled) * sigmas
-        return covariance @ information[:, -1], covariance
+        """The same, moved and widened by each neighbouring account of the mistakes, by its odds."""
+        accounts, information = _neighbours(self.mistakes, self._plausible), self.information(without)
+        weights = softmax([-self._cost(information, each) / 2 for each in accounts])
+        means, covariances = zip(*(_posterior(information, self._variances(each)) for each in accounts), strict=True)
+        apart = np.array(means) - weights @ np.array(means)
+        return weights @ np.array(means), covariances[0] + (apart.T * weights) @ apart
+
+    def information(self, without: int | None = None) -> Floats:
+        return self.total if without is None else self.total - self.informations[without]
+
+    @cached_property
+    def _plausible(self) -> list[Doubt]:
+        """The other mistakes, but for those that one event or finding alone speaks for."""
+        others, cost = (
+            [each for each in self.doubts if each not in self.mistakes],
+            self._cost(self.total, self.mistakes),
+        )
+        return [each for each in others if self._cost(self.total, [*self.mistakes, each]) > cost]
 
     def least_roughness(self, without: int | None = None) -> float:
         faults = [k for k, each in enumerate(self.events) if each.judges and not self.standings[k].is_out]
@@ -135,13 +153,10 @@ class Pool:
         explained = np.linalg.solve(factor, sigmas * information[:, -1])
         return float(2 * np.log(factor.diagonal()).sum() - explained @ explained + sum(m.cost for m in mistakes))
 
-    def _likeliest(self, candidates: Sequence[Doubt]) -> list[Doubt]:
-        """Adds or drops one mistake at a time, or puts one in another's place."""
+    def _chosen_from(self, candidates: Sequence[Doubt]) -> list[Doubt]:
         chosen: list[Doubt] = []
         while True:
-            fewer = [[each for each in chosen if each is not dropped] for dropped in chosen]
-            more = [[*some, each] for some in (chosen, *fewer) for each in candidates if each not in chosen]
-            best = min([chosen, *fewer, *more], key=lambda mistakes: round(self._cost(self.total, mistakes), 3))
+            best = min(_neighbours(chosen, candidates), key=lambda mistakes: round(self._cost(self.total, mistakes), 3))
             if best is chosen:
                 return chosen
             chosen = best
@@ -155,6 +170,19 @@ class Pool:
                 if self._cost(rest, chosen) > self._cost(rest, others):
                     return False
         return True
+
+
+def _neighbours(chosen: list[Doubt], candidates: Sequence[Doubt]) -> list[list[Doubt]]:
+    """These mistakes, then with one fewer, one more, or one in another's place."""
+    some = [chosen, *([each for each in chosen if each is not dropped] for dropped in chosen)]
+    return some + [[*kept, each] for kept in some for each in candidates if each not in chosen]
+
+
+def _posterior(information: Floats, variances: Floats) -> tuple[Floats, Floats]:
+    sigmas = np.sqrt(variances)
+    scaled = np.eye(len(sigmas)) + sigmas[:, None] * information[:, :-1] * sigmas
+    covariance = sigmas[:, None] * np.linalg.inv(scaled) * sigmas
+    return covariance @ information[:, -1], covariance
 
 
 def pool(events: Sequence[Rows], stated: Floats, doubts: Sequence[Doubt], roughness: float) -> Pool:
@@ -180,7 +208,7 @@ def _judged(found: Pool, number: int) -> tuple[Standing, Standing, float]:
     rows, standing = found.events[number], found.standings[number]
     if standing.is_out:
         return standing, standing, 0.0
-    mean, covariance = found.posterior(without=number)
+    mean, covariance = found.likeliest(without=number)
     misfit, spread = rows.misfit - rows.slopes @ mean, rows.slopes @ covariance @ rows.slopes.T
 
     def costs(options: Sequence[Standing]) -> tuple[Floats, Floats]:

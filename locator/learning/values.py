@@ -1,10 +1,11 @@
 """What was learned, in the units of the line's own data, for people to read."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
+from locator.arrays import Floats
 from locator.documents.learned import LearnedValue
 from locator.documents.line import Line, Section
 from locator.learning.circuit import LASTING_SHARE, CircuitPool
@@ -33,7 +34,7 @@ class Datum:
 
 
 def circuit_values(found: CircuitPool) -> list[LearnedValue]:
-    return [value for datum in _circuit_data(found) if (value := _value(found, datum))]
+    return _values(found, _circuit_data(found))
 
 
 def wave_values(found: WavePool) -> list[LearnedValue]:
@@ -50,20 +51,26 @@ def wave_values(found: WavePool) -> list[LearnedValue]:
         for each in line.all_stations
     ]
     route = Datum("A crew's kilometres over the waves'", "%", {ROUTE: 100}, offset=100)
-    return [value for datum in (*data.values(), route, *delays) if (value := _value(found, datum))]
+    return _values(found, (*data.values(), route, *delays))
 
 
-def _value(found: CircuitPool | WavePool, datum: Datum) -> LearnedValue | None:
-    """None unless the events narrowed the datum's doubt."""
-    pool, (mean, covariance) = found.pool, found.pool.posterior()
+def _values(found: CircuitPool | WavePool, data: Iterable[Datum]) -> list[LearnedValue]:
+    posterior = found.pool.posterior()
+    return [value for datum in data if (value := _value(found, datum, *posterior))]
+
+
+def _value(found: CircuitPool | WavePool, datum: Datum, mean: Floats, covariance: Floats) -> LearnedValue | None:
+    """None unless the events narrowed the datum's doubt, or raised it."""
+    pool = found.pool
     weights = np.array([datum.weights.get(name, 0) for name in found.names], complex)
     learned, slopes = datum.offset + weights @ mean, weights.real
     if datum.base is not None:
         learned = datum.base * np.exp(weights @ mean)
         slopes = (learned * weights).real
-    variance = slopes @ covariance @ slopes
+    variance, narrowed = slopes @ covariance @ slopes, slopes @ found.pool.likeliest()[1] @ slopes
     is_as_stated = abs(learned - datum.offset) < SIGMAS_95 * np.sqrt(variance)
-    if variance >= LEARNED_SHARE * (slopes**2 @ pool.prior) or (datum.is_detail and is_as_stated):
+    is_untouched = narrowed >= LEARNED_SHARE * (slopes**2 @ pool.prior) and variance <= 2 * narrowed
+    if is_untouched or (datum.is_detail and is_as_stated):
         return None
     pull = covariance @ slopes
     shares = pool.informations[:, :, :-1] @ pull @ pull
@@ -112,7 +119,7 @@ def _circuit_data(found: CircuitPool) -> Iterator[Datum]:
 def _transformers(station: str) -> Iterator[Datum]:
     """A gain is numbered by quantity, phase, and then size or angle."""
 
-    def gains(quantity: int, part: int, weights: np.ndarray) -> dict[str, complex]:
+    def gains(quantity: int, part: int, weights: Floats) -> dict[str, complex]:
         return {f"gain|{station}#{6 * quantity + 2 * phase + part}": weights[phase] for phase in range(3)}
 
     third = np.ones(3) / 3

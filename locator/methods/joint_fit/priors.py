@@ -37,7 +37,7 @@ ROUGH: Widths = {
     "balance": 0.5,
 }
 # The same for what changes along the line. A good fit says little of these, so only the line's past can lessen them.
-UNEVEN: Widths = {"uneven": [[0.015, 0.01], [0.12, 0.07]], "uneven skew": 0.035}
+UNEVEN: Widths = {"uneven": [[0.015, 0.01], [0.11, 0.07]], "uneven skew": 0.035}
 # What is left of the equations on the cleanest line.
 CLEAN = {"source law": 0.015, "source swing": 0.015, "resistive": 0.003, "twin": 0.04, "residual": 0.02, "balance": 0.3}
 # A grid's impedances against that of a usual fault level, and how far they move from one day to another.
@@ -195,6 +195,8 @@ class Priors(Unknowns):
                 self.add(node.name, (7,), [0.4, *[0.5] * 6], [IN_SERVICE, *[0.0] * 6])
                 continue
             self.add(node.name, (7,), 0.0)
+            if at_end and not stated and all((each.branch, each.km) != (None, node.km) for each in terminals):
+                continue  # there it is part of an odd source
             # Most stand at a station.
             chance = (
                 0.5 if stated else self.long * CHANCES["capacitor"] * (RINGING_ODDS if self.rings and at_end else 1)
