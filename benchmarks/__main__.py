@@ -9,7 +9,7 @@ from argparse import ArgumentParser
 from pathlib import Path
 
 FOLDER = Path(__file__).parent
-NOT_SPEED = ("accuracy", "soak")
+NOT_SPEED = ("accuracy", "fuzz", "soak")
 
 
 def names() -> list[str]:

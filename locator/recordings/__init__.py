@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from locator.recordings.header import Header, LineSettings, RecorderAnswer, Setting
     from locator.recordings.inspection import as_text, inspect
     from locator.recordings.loading import load_event, load_json, load_line
+    from locator.recordings.preparation import as_analysed
     from locator.recordings.recording import SLOWEST_FRONT_RATE_HZ, Channel, Recording, Sampling, StatusChannel
     from locator.recordings.roles import propose, recorder_key
     from locator.recordings.roles.wiring import wire
@@ -44,6 +45,7 @@ __all__ = [
     "Sampling",
     "Setting",
     "StatusChannel",
+    "as_analysed",
     "as_text",
     "base_name",
     "companions",

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 
 import numpy as np
@@ -56,6 +56,16 @@ def _with_wiring_delays(records: list[Record], wiring_us: list[float | None]) ->
 def prepare_one(index: int, entry: RecordingEntry, line: Line, recording: Recording) -> Record:
     """The record of a recording that is seen alone. Errors and warnings name the file or its station."""
     return _named_record(index, line, rescaled(line, [_wired(entry, line, recording)])[0])
+
+
+def as_analysed(event: Event, recordings: Mapping[int, Recording]) -> dict[int, Recording]:
+    """By their entries' indexes, with the times and ratios that an analysis gives them, if it can use them."""
+    wired = {}
+    for at, recording in recordings.items():
+        with suppress(InputError):
+            wired[at] = _wired(event.recordings[at], event.line, recording)
+    scaled = rescaled(event.line, list(wired.values())) if event.kind == "fault" else wired.values()
+    return {**recordings, **{at: each.with_ratios() for at, each in zip(wired, scaled, strict=True)}}
 
 
 @contextmanager

@@ -10,7 +10,17 @@ from cachetools import TTLCache, cached
 from locator.documents import Event as EventDocument
 from locator.documents import InputError, Panel, RecordingEntry
 from locator.network import reach_from
-from locator.recordings import Recording, Remains, base_name, first_used_s, read, remains_of, supplemented, wire
+from locator.recordings import (
+    Recording,
+    Remains,
+    as_analysed,
+    base_name,
+    first_used_s,
+    read,
+    remains_of,
+    supplemented,
+    wire,
+)
 from webapp.analyses.models import Analysis
 from webapp.analyses.originals import StoredContents
 from webapp.events.file_summary import Survey, Surveyed
@@ -98,10 +108,14 @@ def open_analysis(analysis: Analysis) -> Opened:
         entries = [each for each in enumerate(event.recordings) if each[1].station not in event.settings.left_out]
         order = [station.name for station in sorted(event.line.stations, key=lambda station: station.at_km)]
         order += [station.name for station in event.line.all_stations]
+        recordings = {}
         for index, entry in sorted(entries, key=lambda each: order.index(each[1].station)):
             with opened.reading(files, entry.file):
-                recording = supplemented(read(files, entry.file, entry.member), entry.rate_hz, entry.start, entry.units)
-                opened.records.append(_analysed(opened, event, entry, recording, panels.get(index)))
+                recording = read(files, entry.file, entry.member)
+                recordings[index] = supplemented(recording, entry.rate_hz, entry.start, entry.units)
+        for index, recording in as_analysed(event, recordings).items():
+            with opened.reading(files, event.recordings[index].file):
+                opened.records.append(_analysed(opened, event, event.recordings[index], recording, panels.get(index)))
         if panels:
             is_timed = event.kind == "fault" and analysis.parsed_result().status == "located"
             opened.zero = "the fault" if is_timed else "the report's zero"

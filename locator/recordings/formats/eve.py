@@ -134,7 +134,8 @@ def _per_cycle(table: _Table) -> int:
 
 def _flag_heading(lines: list[str], flags: list[str]) -> list[str]:
     start = min((len(row) - len(row.lstrip()) for row in flags if row.strip()), default=LONGEST_LINE)
-    return [" " * start + line[start:] for line in takewhile(bool, lines[:-7:-1])][::-1]
+    heading = (line.rpartition(")")[2].rjust(len(line)) for line in takewhile(bool, lines[:-7:-1]))  # less the captions
+    return [" " * start + line[start:] for line in heading][::-1]
 
 
 def _own_lines(lines: list[str], heading: str) -> tuple[list[str], tuple[str, ...]]:

@@ -11,9 +11,10 @@ from locator.recordings.scales.readings import LEAST_RATIO, MOST_KILO_RATING, Re
 
 # Grids run within a tenth or so of their rated voltage, and a record may begin in a dip.
 FITTING = (0.75, 1.25)
+LEVEL_SIGMA, RARER_UNIT_COST = 0.05, 5.0
 GRID_KV = (0.35, 1300.0)
-# VTs give 100 to 120 V between phases, or 200 V where each phase has 115 V.
-SECONDARY_KV = (0.085, 0.135)
+# VTs give 100 to 120 V between phases.
+SECONDARY_KV = (0.085, 0.128)
 USUAL_SECONDARY_KV = 0.107
 # What 1 per unit may stand for, in multiples of the rated voltage between phases: rms or peak, of that or of a phase.
 PER_UNIT_BASES = (1.0, math.sqrt(2), 1 / math.sqrt(3), math.sqrt(2 / 3))
@@ -32,10 +33,16 @@ def voltage_reading(channel: Channel, shown_kv: float, line_kv: float | None) ->
     if not wanted_kv or 0.2 < shown_kv / wanted_kv < 5:
         return stated
     # 110 V on a 110 kV line are more likely secondary values than kilovolts, and the currents then lack a ratio too.
-    is_secondary = SECONDARY_KV[0] < shown_kv < SECONDARY_KV[1]
-    fitting = (each for each in others if FITTING[0] < each.factor * shown_kv / wanted_kv < FITTING[1])
-    unknown = stated if is_grid_voltage(shown_kv) else Reading("no ratio", 1.0)
-    return next((each for each in fitting if not (is_secondary and each.mistake == "kilo")), unknown)
+    is_secondary = SECONDARY_KV[0] < shown_kv < SECONDARY_KV[1] and not _rated_kv(channel)
+    fitting = [each for each in others if FITTING[0] < each.factor * shown_kv / wanted_kv < FITTING[1]]
+    fitting = [each for each in fitting if not (is_secondary and each.mistake == "kilo")]
+
+    def cost(reading: Reading) -> float:
+        """A ratio near 1,000 fits about as well as a wrong unit does."""
+        level = math.log(reading.factor * shown_kv / wanted_kv) / LEVEL_SIGMA
+        return level**2 + RARER_UNIT_COST * (reading.mistake in ("kilo", "not kilo"))
+
+    return min(fitting, key=cost, default=stated if is_grid_voltage(shown_kv) else Reading("no ratio", 1.0))
 
 
 def _rated_kv(channel: Channel) -> float | None:

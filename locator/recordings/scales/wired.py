@@ -1,12 +1,13 @@
 """A recording whose roles are known, and whose factors to primary values may still change."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from locator.arrays import Complexes
 from locator.documents.event import RecordingEntry, Role
 from locator.recordings.derivation import PAIRS
-from locator.recordings.formats.units import Quantity
+from locator.recordings.formats.units import Quantity, to_primary
 from locator.recordings.recording import Channel, Recording
 from locator.recordings.roles.wiring import Term
 from locator.recordings.scales.levels import phasors_of
@@ -41,6 +42,18 @@ class Wired:
     def times(self, factor: float, *roles: Role) -> "Wired":
         scaled = {role: tuple(Term(each.channel, each.factor * factor) for each in self.terms[role]) for role in roles}
         return replace(self, terms={**self.terms, **scaled})
+
+    def with_ratios(self) -> Recording:
+        """The recording, with any channel whose factor has been corrected in volts or amperes by that ratio."""
+        corrected = {
+            term.channel.name: replace(term.channel, unit="VA"[role[0] == "I"], ratio=abs(term.factor))
+            for role, terms in self.terms.items()
+            for term in terms
+            if role[0] != "W" and not math.isclose(abs(term.factor), to_primary(term.channel))
+        }
+        return replace(
+            self.recording, channels=tuple(corrected.get(each.name, each) for each in self.recording.channels)
+        )
 
     def warned(self, warning: str) -> "Wired":
         return replace(self, warnings=(*self.warnings, warning))

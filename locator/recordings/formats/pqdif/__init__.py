@@ -140,7 +140,7 @@ def _channel(definition: Node, series: Series, times: Floats) -> Channel:
     values = channel.values()
     known, reach = np.isfinite(values), 0.99 * (series.times[1] - series.times[0])
     # A channel's values reach a step past its own samples, and not into a gap.
-    nearest = series.times[(np.searchsorted(series.times, times, "right") - 1).clip(0)]
+    nearest = series.times[np.searchsorted((series.times[1:] + series.times[:-1]) / 2, times)]
     even = CubicSpline(series.times[known], values[known])(times) if known.sum() > 1 else times * np.nan
     return replace(channel, counts=np.where(np.abs(times - nearest) <= reach, even, np.nan), gain=1.0, offset=0.0)
 

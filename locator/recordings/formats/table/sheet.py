@@ -1,6 +1,7 @@
 """The cells of an Excel or OpenDocument workbook, as text."""
 
 import json
+import re
 import subprocess
 import sys
 
@@ -43,7 +44,7 @@ def sheet_tables(data: bytes) -> dict[str, bytes]:
         raise InputError(DAMAGED) from error
     if run.returncode == sheet_process.HAS_PASSWORD:
         raise InputError("The workbook has a password. Save it without one.")
-    if run.returncode == sheet_process.TOO_MANY_CELLS or b"memory" in run.stderr.lower():
+    if run.returncode == sheet_process.TOO_MANY_CELLS or re.search(rb"(?i)memory|cell limit", run.stderr):
         raise InputError(f"Its sheets span more than the limit of {limits.MOST_CELLS:,} cells. {REMEDY}")
     if run.returncode:
         raise InputError(DAMAGED)
