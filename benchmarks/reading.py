@@ -1,13 +1,16 @@
-"""Reading COMTRADE beside PyPI's `comtrade` in its numpy mode: from files on disk to every channel's values."""
+"""From files on disk to every channel's values: COMTRADE beside PyPI's `comtrade`, and a workbook beside openpyxl."""
 
+import os
 import tempfile
 import time
 import tracemalloc
 from collections.abc import Callable
+from contextlib import closing
 from pathlib import Path
 
 import comtrade
 import numpy as np
+import openpyxl
 
 from locator.recordings.formats import read
 from locator.recordings.formats.disk import load_files
@@ -44,10 +47,25 @@ def theirs(path: Path) -> list[Numbers]:
     return list(comtrade.load(str(path), use_numpy_arrays=True).analog)
 
 
+def write_workbook(path: Path, samples: int, channels: int) -> None:
+    book = openpyxl.Workbook(write_only=True)
+    sheet = book.create_sheet()
+    sheet.append(["Time (s)", *(f"CH{number} (A)" for number in range(1, channels + 1))])
+    for at, row in enumerate(np.random.default_rng(0).normal(0, 100, (samples, channels)).round(3).tolist()):
+        sheet.append([at / RATE_HZ, *row])
+    book.save(path)
+
+
+def by_openpyxl(path: Path) -> list[Numbers]:
+    with closing(openpyxl.load_workbook(path, read_only=True)) as book:
+        return list(np.array(list(book.worksheets[0].iter_rows(min_row=2, min_col=2, values_only=True))).T)
+
+
 def seconds(reader: Reader, path: Path) -> float:
-    started = time.process_time()
+    """Of the processor, with those of the process that parses a workbook."""
+    started = time.process_time() + sum(os.times()[2:4])
     reader(path)
-    return time.process_time() - started
+    return time.process_time() + sum(os.times()[2:4]) - started
 
 
 def peak_bytes(reader: Reader, path: Path) -> int:
@@ -72,3 +90,7 @@ def run() -> None:
                 f"{their_s / our_s:.1f} times as fast ({our_s:.2f} s against {their_s:.2f} s), "
                 f"{our_mb / their_mb:.2f} of the peak memory ({our_mb:.0f} MB against {their_mb:.0f} MB)"
             )
+        write_workbook(path := Path(folder) / "record.xlsx", 50_000, 6)
+        np.testing.assert_array_equal(ours(path), by_openpyxl(path))
+        our_s, their_s = (min(seconds(reader, path) for _ in range(ROUNDS)) for reader in (ours, by_openpyxl))
+        print(f"50,000 x 6 in a workbook: {their_s / our_s:.1f} times as fast ({our_s:.2f} s against {their_s:.2f} s)")

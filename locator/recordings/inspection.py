@@ -63,8 +63,8 @@ def _channel(channel: Channel, proposal: Proposal) -> dict[str, Any]:
         "role": role,
         "circuit": circuit.name if circuit else None,
         "used": circuit in proposal.chosen,
-        "min": float(np.nanmin(values)) if missing < len(values) else None,
-        "max": float(np.nanmax(values)) if missing < len(values) else None,
+        "min": float(np.fmin.reduce(values)) if missing < len(values) else None,
+        "max": float(np.fmax.reduce(values)) if missing < len(values) else None,
         "missing": missing,
         "to_primary": to_primary(channel) if electrical_unit(channel.unit) or per_unit_base(channel) else None,
     }

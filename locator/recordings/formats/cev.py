@@ -51,7 +51,7 @@ def read(name: str, files: Mapping[str, bytes]) -> Recording:
     per_cycle = number_or_none(facts.get("SAM/CYC_A", "")) or 0.0
     if not trig or not rows:
         raise InputError("The report holds no analog samples. Fetch the event again.")
-    counts = np.array([[_number(cell) for cell in row[:trig]] for row in rows])
+    counts = _numbers([row[:trig] for row in rows])
     nominal_hz, tracked_hz = _frequencies_hz(facts)
     rate_hz = per_cycle * tracked_hz if 1 <= per_cycle <= 1024 and tracked_hz else None
     trigger_s = trigger_time_s([row[trig] for row in rows], rate_hz)
@@ -79,6 +79,13 @@ def _cells(line: str) -> list[str]:
         return [cell.strip() for cell in next(csv.reader([line], skipinitialspace=True))]
     except csv.Error:
         return []
+
+
+def _numbers(rows: list[list[str]]) -> Floats:
+    try:
+        return np.array(rows, dtype=np.float64)
+    except ValueError:
+        return np.array([[_number(cell) for cell in row] for row in rows])
 
 
 def _number(cell: str) -> float:

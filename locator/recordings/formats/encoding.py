@@ -6,6 +6,7 @@ how probable its letters are in its own script, and chardet has a say where that
 
 import codecs
 import math
+from functools import lru_cache
 
 from locator.recordings.formats.scripts import SCRIPTS
 
@@ -16,10 +17,11 @@ MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+AS_ASCII = bytes(range(128)) + b"?" * 128
 SAMPLE_BYTES = 4096
 SEARCHED_BYTES = 2**20
-# A few dozen words settle it.
-JUDGED_BYTES = 500
+# A few dozen words settle it, and the first few leave most scripts hopelessly far behind.
+JUDGED_BYTES, FIRST_BYTES, HOPELESS = 500, 48, 40.0
 # chardet knows each language's pairs of letters, but it is often wrong about one short word. So its confidence is
 # heeded among scores this close, as a likelihood with this weight, and it rules nothing out.
 CLOSE, WEIGHT, LEAST_CONFIDENCE = 6.0, 2.5, 0.02
@@ -29,6 +31,11 @@ def decode(data: bytes) -> str:
     """The text of a file in Unicode or one of the code pages in `SCRIPTS`, without its mark or padding."""
     text = data.decode(wide_encoding(data) or _narrow_encoding(data), errors="replace")
     return text.replace("\x00", "").replace("\x1a", "").lstrip("\ufeff")
+
+
+def roughly(data: bytes) -> str:
+    """The text with only its ASCII sure to be right, which is enough to tell a format and far quicker."""
+    return decode(data if wide_encoding(data) else data.translate(AS_ASCII))
 
 
 def wide_encoding(data: bytes) -> str | None:
@@ -54,8 +61,12 @@ def _narrow_encoding(data: bytes) -> str:
     return "utf-8"
 
 
+@lru_cache(maxsize=16)
 def _code_page(sample: bytes) -> str:
-    scores = {name: likelihood(sample.decode(name, errors="replace")) for name, likelihood in SCRIPTS.items()}
+    scores = dict.fromkeys(SCRIPTS, 0.0)
+    for part in dict.fromkeys((sample[:FIRST_BYTES], sample)):
+        least = max(scores.values()) - HOPELESS
+        scores = {name: SCRIPTS[name](part.decode(name, "replace")) for name in scores if scores[name] > least}
     best = max(scores, key=scores.__getitem__)
     close = {name: sample.decode(name, "replace") for name in scores if scores[name] > scores[best] - CLOSE}
     if len(set(close.values())) == 1:

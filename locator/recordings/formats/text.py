@@ -16,12 +16,15 @@ __all__ = ["decode", "delimiter_of", "lines_of", "number_or_none", "parse_number
 DELIMITERS = "\t;|,"
 SNIFFED_LINES = 600
 STATED_DELIMITER = re.compile(r'"?sep=([\t;|,])"?')
+DECIMAL = re.compile(r"-?\d+\.?\d*", re.ASCII)
 PLAIN_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 GROUPED_NUMBER = re.compile(r"[+-]?\d{1,3}(?P<mark>[ ,.'’])\d{3}((?P=mark)\d{3})*(?P<fraction>(?!(?P=mark))[.,]\d*)?")
 
 
 def number_or_none(text: str) -> float | None:
     """The finite number in a cell, or None. One comma alone is a decimal mark, so "1,234" is 1.234."""
+    if len(text) < 20 and DECIMAL.fullmatch(text):
+        return float(text)
     text = unicodedata.normalize("NFKC", text).strip().replace("−", "-")
     plain = re.sub(r"(?<=[\d.])[dD](?=[+-]\d)", "e", text.replace(",", "."))
     if not PLAIN_NUMBER.fullmatch(plain) and (grouped := GROUPED_NUMBER.fullmatch(text)):

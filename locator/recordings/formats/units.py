@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal
 
 from locator.recordings.recording import Channel
@@ -60,6 +61,7 @@ class Unit:
     factor: float  # to volts or amperes
 
 
+@lru_cache(maxsize=256)
 def electrical_unit(text: str) -> Unit | None:
     """The unit of voltage or current that the text names. Of a pair such as "V/kV", the first."""
     first, *others = _plain(text).split("/")
@@ -81,6 +83,7 @@ def to_primary(channel: Channel) -> float:
     return (unit.factor if unit else 1.0) * (channel.ratio or 1.0)
 
 
+@lru_cache(maxsize=256)
 def is_per_unit(text: str) -> bool:
     return PER_UNIT.fullmatch(_plain(text)) is not None
 

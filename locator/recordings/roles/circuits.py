@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import takewhile
 from typing import TYPE_CHECKING, Literal, cast
 
@@ -31,7 +32,7 @@ class Circuit:
     backwards: frozenset[str] = frozenset()  # the names of the channels to reverse
     is_unnamed: bool = False  # only the signals show that the channels are three phases
 
-    @property
+    @cached_property
     def names(self) -> tuple[str, ...]:
         return tuple(name for names in self.channels.values() for name in names)
 

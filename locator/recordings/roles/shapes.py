@@ -46,11 +46,12 @@ def is_trend(channels: Sequence[Channel], recording: Recording) -> bool:
     """Whether phases hold rms values or magnitudes. Waveforms in a converter's raw counts are never negative either."""
     if len(channels) < 2 or (recording.rate_hz or 0) >= SLOWEST_FRONT_RATE_HZ or recording.samples < 8:
         return False
-    part, rows = slice(JUDGED_SAMPLES), []
+    rows = []
     for channel in channels:
-        rows.append(values := primary(channel, part))
-        if values.min() < -0.01 * values.max():
+        values = channel.values(slice(JUDGED_SAMPLES))
+        if np.fmin.reduce(values) < -0.01 * np.fmax.reduce(values):
             return False
+        rows.append(np.nan_to_num(values))
     power = (np.abs(np.fft.rfft(np.array(rows) - np.mean(rows, axis=1, keepdims=True))) ** 2).sum(axis=0)
     if not recording.rate_hz:
         return bool(power[: TREND_SWINGS + 1].sum() > power.sum() / 2) and not is_balanced(channels, recording)

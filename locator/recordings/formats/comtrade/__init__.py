@@ -13,8 +13,8 @@ from locator.recordings.formats.comtrade.cff import MARKER, split_sections
 from locator.recordings.formats.comtrade.config import Config, is_config, parse_config
 from locator.recordings.formats.comtrade.data import Samples, is_text, read_samples
 from locator.recordings.formats.comtrade.header import with_header
+from locator.recordings.formats.encoding import decode, roughly
 from locator.recordings.formats.names import base_name, family, sibling, stem, suffix
-from locator.recordings.formats.text import decode
 from locator.recordings.formats.time_unit import shown_rate_hz, unit_factor
 from locator.recordings.recording import SLOWEST_FRONT_RATE_HZ, Recording, Sampling
 
@@ -34,7 +34,7 @@ FEWEST_PER_CYCLE = 4
 
 def recognises(data: bytes) -> bool:
     head = data[:SNIFFED_BYTES]
-    return bool(MARKER.search(head)) or is_config(decode(head))
+    return bool(MARKER.search(head)) or is_config(roughly(head))
 
 
 def companions(name: str, names: Collection[str]) -> tuple[str, ...]:

@@ -9,7 +9,7 @@ import numpy as np
 from locator.documents.errors import InputError
 from locator.recordings.formats import limits
 from locator.recordings.formats.comtrade.config import AnalogLine, Config
-from locator.recordings.formats.encoding import decode
+from locator.recordings.formats.encoding import roughly
 from locator.recordings.formats.numbers import BLOCK_BYTES, PADDING, narrow, read_rows, usual_width
 from locator.recordings.formats.sampling import NEWEST_FIRST
 from locator.recordings.recording import Channel, Numbers, StatusChannel
@@ -68,7 +68,7 @@ def is_text(data: bytes) -> bool:
     # A spreadsheet or script may have put a row of names above the samples.
     if heading := re.match(rb"[ -~]{0,20}[A-Za-z][ -~]{3,20000}\r?\n(?=[ \d])", data):
         data = data[heading.end() : heading.end() + 1024]
-    head = decode(data[:1024]).strip()
+    head = roughly(data[:1024]).strip()
     digits = sum(letter in "0123456789,;.+-eE \t\r\n" for letter in head)
     # Binary rows are full of zero bytes, which decoding has dropped.
     return not head or (digits > 0.9 * len(head) and len(head) > len(data[:1024].rstrip(PADDING)) / 5 and digits > 4)
