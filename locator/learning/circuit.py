@@ -15,10 +15,10 @@ from locator.methods.joint_fit.accounts import Account
 from locator.methods.joint_fit.hypotheses import examine, first_guess
 from locator.methods.joint_fit.model import Model, Spot
 from locator.methods.joint_fit.priors import stated_roughness
-from locator.methods.joint_fit.profile import FLOOR
 from locator.methods.joint_fit.solver import Linear, Solver
 from locator.network.legs import Stretch
 from locator.network.place import SIGMAS_95, Place
+from locator.network.tolerances import FLOOR
 
 # The equations are made linear again this often, near what the line has learned so far.
 RELINEARISATIONS = 2

@@ -20,27 +20,19 @@ from locator.evidence.bundle import Evidence
 from locator.evidence.estimate import Estimate, Skipped
 from locator.evidence.phasors import intervals
 from locator.evidence.phasors.fault_type import SINGLES, loop_name, loop_weights, resistance_ohm
-from locator.evidence.phasors.roots import roots_km, scatter_km
+from locator.evidence.phasors.roots import FINE_PLACES, roots_km, scatter_km
 from locator.evidence.phasors.span import Span, turn_onto
 from locator.methods.common import phasor_exhibits
-from locator.network.place import SIGMAS_95, Place
+from locator.network.place import Place
 from locator.network.tolerances import Deviates, vary
 
 TITLE = "Fault impedance"
 
-# One standard deviation of the method's own error, as shares of the span: on any line, and more on a real one, where
-# the arc and the towers' footings are not quite a resistance.
-OWN_ERROR = 1e-4
-REAL_FAULT_ERROR = 0.004
-# It uses a part of what the voltage profiles use, so it is at least this many times as uncertain.
-LEAST_WIDTH_RATIO = 1.5
 # A fitted resistance may fall below zero by this share of the span's impedance.
 RESISTANCE_SLACK = 0.03
 # At the fault both stations give one voltage. A root where they differ by this share of the healthy one is false.
 VOLTAGE_SLACK = 0.15
-OVERREACH = 0.1
 CLOSE_ROOTS_SHARE = 0.02
-TOUCH_PLACES = 401
 
 # Both stations' states at trial points.
 Carried = Callable[[Floats], tuple[Complexes, Complexes]]
@@ -61,22 +53,18 @@ def estimate(evidence: Evidence) -> Estimate | Skipped:
     bounds_km = span.first.km, span.second.km
     if lacking := intervals.lacking_data(span.line, *bounds_km, earth=earth):
         return lacking
-    if span.doubts.capacitors:
-        return Skipped("cannot carry phasors through a series capacitor, whose impedance in a fault is unknown")
     loop = loop_weights(fault_type, span.first.rotation)
     root = _root(span, loop)
     if root is None:
         return Skipped("finds no place at which the fault is a resistance", exhibits=(_fractions(span, loop, None),))
     windows_km = [other.km if (other := _root(window, loop)) else None for window in span.windows()]
     spread_km = intervals.spread_km(root.km, windows_km, span.length_km)
-    own_km = SIGMAS_95 * span.length_km * np.hypot(OWN_ERROR, REAL_FAULT_ERROR * span.doubts.skew)
-    others_km = np.linalg.norm([own_km, spread_km, intervals.tap_km(span.line, *bounds_km)])
     scatter = scatter_km(lambda deviates, km: _varied_ohm(span, loop, deviates, km).imag, root.km, span.length_km)
-    half_km = np.hypot(scatter, others_km)
+    half_km = np.hypot(scatter, span.unseen_km(spread_km))
     if profiles := evidence.earlier.get("two_ended_phasor"):
         # A root is at least as far off as the place where the voltages from both ends really meet.
-        least_km, apart_km = LEAST_WIDTH_RATIO * profiles.place.half_width_km, root.km - profiles.place.distance_km
-        half_km = np.maximum(np.maximum(half_km, least_km), apart_km * np.array([1, -1]) + least_km / 2)
+        apart_km = root.km - profiles.place.distance_km
+        half_km = np.maximum(half_km, np.maximum(apart_km * np.array([1, -1]), 0) + profiles.place.half_width_km)
     found = intervals.place(root.km, float(half_km[0]), float(half_km[1]), bounds_km)
     if found is None or intervals.says_nothing(found, span.length_km):
         why = "finds its root outside the line" if found is None else "finds that Im Z hardly changes along the line"
@@ -109,7 +97,7 @@ def _loop_ohm(first: Complexes, second: Complexes, loop: Complexes) -> Complexes
 
 
 def _varied_ohm(span: Span, loop: Complexes, deviates: Deviates, km: Floats) -> Complexes:
-    _, chain = vary(span.line, span.chain, span.doubts, deviates)
+    chain = vary(span.line, span.chain, span.doubts, deviates)
     (_, first), (_, second) = (end.varied(span.doubts, deviates) for end in span.ends)
     return _loop_ohm(chain.carry(first, span.first.km, km, 1), chain.carry(second, span.second.km, km, -1), loop)
 
@@ -129,7 +117,7 @@ def _roots(span: Span, loop: Complexes, carried: Carried, from_km: float, to_km:
     near_km = CLOSE_ROOTS_SHARE * span.length_km
     for equal_km in roots_km(voltage_gap, from_km, to_km):
         close_km = roots_km(reactance, equal_km - near_km, equal_km + near_km)
-        km = np.linspace(equal_km - near_km, equal_km + near_km, TOUCH_PLACES)
+        km = np.linspace(equal_km - near_km, equal_km + near_km, FINE_PLACES)
         touch = int(np.abs(reactance(km)).argmin())
         places_km += close_km or ([float(km[touch])] if 0 < touch < len(km) - 1 else [])
     found = np.array(places_km or [from_km])
@@ -141,9 +129,8 @@ def _roots(span: Span, loop: Complexes, carried: Carried, from_km: float, to_km:
 
 
 def _root(span: Span, loop: Complexes) -> Root | None:
-    margin_km = OVERREACH * span.length_km
     carried = partial(span.carried, span.first.during, span.second.during)
-    roots = _roots(span, loop, carried, span.first.km - margin_km, span.second.km + margin_km)
+    roots = _roots(span, loop, carried, *span.searched_km)
     return roots[0] if roots and roots[0].voltage_gap < VOLTAGE_SLACK else None
 
 

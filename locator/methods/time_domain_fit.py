@@ -19,6 +19,7 @@ from locator.evidence.estimate import Estimate, Skipped
 from locator.evidence.phasors import intervals
 from locator.evidence.phasors.fault_type import loop_weights
 from locator.evidence.phasors.loop_impedance import Reach, Sight
+from locator.measurement.phasors.least_squares import FEWEST_FOR_SLOPES
 from locator.measurement.phasors.terminal import Source
 from locator.methods.common import phasor_exhibits
 from locator.methods.common.one_ended import bounded, narrowest, notes_of
@@ -29,9 +30,6 @@ TITLE = "Time-domain fit"
 
 # The samples are smoothed over this share of a cycle, which removes the travelling waves that R and L cannot follow.
 SMOOTHING_CYCLES = 0.4
-FEWEST_PER_CYCLE = 8
-# A lumped line is a coarser model than the two-ports, so on steady sinusoids they are the better method.
-COARSENESS = 1.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,8 +46,8 @@ def estimate(evidence: Evidence) -> Estimate | Skipped:
 
 def _from_station(sight: Sight, reach: Reach) -> Estimate | Skipped:
     terminal, source = sight.terminal, sight.terminal.source
-    if source is None or terminal.before is None or source.waveform.cycle < FEWEST_PER_CYCLE:
-        return Skipped(f"needs a record that begins before the fault, with {FEWEST_PER_CYCLE} samples a cycle or more")
+    if source is None or terminal.before is None or source.waveform.cycle < FEWEST_FOR_SLOPES:
+        return Skipped(f"needs a record that begins before the fault, with {FEWEST_FOR_SLOPES} samples a cycle or more")
     load = _sinusoids(terminal.before, source)[1]
     correction_km = reach.root_km - _fit(sight, source, _sinusoids(terminal.during, source), load, source.during).km
     whole, *parts = (_fit(sight, source, source.waveform.values, load, span) for span in (source.during, *source.parts))
@@ -59,7 +57,7 @@ def _from_station(sight: Sight, reach: Reach) -> Estimate | Skipped:
     unseen = terminal.saturated or terminal.station.voltage_transformer == "capacitive"
     quiet = sight if unseen else replace(sight, terminal=replace(terminal, during_noise=np.zeros((2, 3))))
     reach = quiet.reach or reach
-    moved = Reach(km, km + reach.km - reach.root_km, COARSENESS * reach.below_km, COARSENESS * reach.above_km)
+    moved = Reach(km, km + reach.km - reach.root_km, reach.below_km, reach.above_km)
     found = bounded(sight, moved, spread_km)
     if isinstance(found, Skipped):
         return found

@@ -16,11 +16,10 @@ from locator.network.constants import series_ohm_per_km, shunt_siemens_per_km
 
 @dataclass(frozen=True, eq=False)
 class Lump:
-    """Plant at one place, for each variant of the line."""
+    """A reactor or a load at one place, for each variant of the line."""
 
     at_km: float
     shunt_siemens: Complexes  # (variants, 2): positive and zero sequence
-    series_ohm: Complexes  # (variants, 3): by phase
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +41,7 @@ class Chain:
         reactors = []
         for reactor in line.shunt_reactors:
             ohm = 1j * ratio * ((line.voltage_kv or 0.0) ** 2 / reactor.mvar + np.array([[0, 3 * reactor.neutral_ohm]]))
-            reactors.append(Lump(min(reactor.at_km, line.length_km), 1 / ohm, np.zeros((1, 3), complex)))
+            reactors.append(Lump(min(reactor.at_km, line.length_km), 1 / ohm))
         joints_km = np.concatenate([[0.0], np.cumsum([section.length_km for section in line.sections])])
         joints_km[-1] = line.length_km
         return cls(joints_km, z.real + 1j * ratio * z.imag, y.real + 1j * ratio * y.imag, lumps=tuple(reactors))
@@ -88,7 +87,7 @@ class Chain:
             for lump in self.lumps:
                 if heading * (lump.at_km - from_km) == start:
                     passed = (start == 0) | (ahead_km > start if heading > 0 else ahead_km >= start)
-                    volts, amps = _through_lump(lump, volts, amps, passed)
+                    amps = amps - np.asarray(passed)[..., None] * _by_sequence(lump.shunt_siemens[:, None], volts)
             index = self.section_index(from_km + heading * (start + min(stop, start + 1e-3)) / 2)
             length_km = np.clip(ahead_km - start, 0 if start else -np.inf, stop - start)
             volts, amps = self._through_section(index, volts, amps, length_km)
@@ -114,9 +113,3 @@ def _by_sequence(factors: Complexes, phases: Complexes) -> Complexes:
     """Multiply the positive and negative sequences of `phases` by the first factor, and the zero by the second."""
     zero = (phases[..., :1] + phases[..., 1:2] + phases[..., 2:]) / 3
     return factors[..., :1] * (phases - zero) + factors[..., 1:] * zero
-
-
-def _through_lump(lump: Lump, volts: Complexes, amps: Complexes, passed: ArrayLike) -> tuple[Complexes, Complexes]:
-    share = np.asarray(passed, float)[..., None]
-    volts = volts - share * lump.series_ohm[:, None] * amps
-    return volts, amps - share * _by_sequence(lump.shunt_siemens[:, None], volts)

@@ -28,12 +28,10 @@ PARALLEL_COUPLING = 0.25
 # Earth wires, footings, soil and circuits nearby move a real line's apparent z₀ by this much from the calculated one.
 # A tolerance closer than the usual one means that z₀ was measured, and this doubt fades with it.
 UNMEASURED_EARTH = 0.14
-# In a fault a varistor or a gap shunts a series capacitor, which leaves part of its reactance and adds resistance.
-PROTECTED_CAPACITOR = 0.15 - 0.7j
-PROTECTED_CAPACITOR_SIGMA = 0.15 + 0.3j
-# It may have been bypassed, wholly or in part, before the fault.
-IN_SERVICE, IN_SERVICE_SIGMA = 0.8, 0.4
 USUAL_COMPENSATION = 0.4
+# One standard deviation of a place that no phasors can show, as shares of the line: on any line, and more on a real
+# one, whose towers, sag and earth change along it.
+FLOOR = (5e-5, 0.006)
 
 
 class Deviates:
@@ -73,8 +71,6 @@ class Doubts:
     tap_siemens: float = 0.0
     # Common to the impedances of all sections and both sequences.
     scale: float = 0.0
-    # Series capacitors that lie between the voltage transformers: place, and ohms.
-    capacitors: tuple[tuple[float, float], ...] = ()
 
     @classmethod
     def stated(cls, line: Line) -> "Doubts":
@@ -106,12 +102,8 @@ class Doubts:
         return replace(self, **wider)
 
 
-def capacitor_ohm(chain: Chain, stated_ohm: float | None) -> float:
-    return stated_ohm or USUAL_COMPENSATION * chain.series_ohm(0, chain.length_km).imag
-
-
-def vary(line: Line, chain: Chain, doubts: Doubts, deviates: Deviates) -> tuple[Chain, Chain]:
-    """Variants of the line before the fault and during it. Sections of one kind share their errors."""
+def vary(line: Line, chain: Chain, doubts: Doubts, deviates: Deviates) -> Chain:
+    """Variants of the line. Sections of one kind share their errors."""
     kinds = [int(section.kind == "cable") for section in line.sections]
     z_sigmas, y_sigmas = map(np.array, zip(*(section_sigmas(each, doubts) for each in line.sections), strict=True))
     z_errors, y_errors = deviates.complex(1 + 1j, 2, 2)[:, kinds], deviates.real(2, 2)[:, kinds]
@@ -127,18 +119,8 @@ def vary(line: Line, chain: Chain, doubts: Doubts, deviates: Deviates) -> tuple[
     if doubts.shunt or doubts.tap_siemens:
         reactor_siemens = doubts.shunt * chain.charging_siemens(0, chain.length_km)
         sigma = complex(doubts.tap_siemens, math.hypot(reactor_siemens, doubts.tap_siemens / 2))
-        none = np.zeros((1, 3), complex)
-        reactors += [Lump(km, deviates.complex(sigma, 1) * np.ones(2), none) for km in (0.0, chain.length_km)]
-    before, during = list(reactors), list(reactors)
-    for at_km, ohm in doubts.capacitors:
-        no_shunt = np.zeros((1, 2), complex)
-        before.append(
-            Lump(at_km, no_shunt, -1j * ohm * (IN_SERVICE + IN_SERVICE_SIGMA * deviates.real(1)) * np.ones(3))
-        )
-        protected = PROTECTED_CAPACITOR + deviates.complex(PROTECTED_CAPACITOR_SIGMA, 1)
-        during.append(Lump(at_km, no_shunt, ohm * (protected + deviates.complex(PROTECTED_CAPACITOR_SIGMA / 2, 3))))
-    varied = replace(chain, z=z, y=y, skew=skew)
-    return replace(varied, lumps=tuple(before)), replace(varied, lumps=tuple(during))
+        reactors += [Lump(km, deviates.complex(sigma, 1) * np.ones(2)) for km in (0.0, chain.length_km)]
+    return replace(chain, z=z, y=y, skew=skew, lumps=tuple(reactors))
 
 
 def _sigma(percent: float) -> float:

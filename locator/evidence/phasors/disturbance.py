@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from locator.arrays import Complexes
-from locator.evidence.phasors.loop_impedance import heading_of
+from locator.evidence.phasors.loop_impedance import CLEAR_OF_NOISE, heading_of
 from locator.measurement.phasors.terminal import Terminal
 from locator.network.sequences import sequences, size
 
@@ -20,7 +20,6 @@ FAULT_STEP_SURGES = 2.0
 # With nothing to compare with, these are beyond any load: unbalance in voltage and in current, and a low voltage.
 STANDING_UNBALANCE = (0.04, 0.15)
 LOW_VOLTAGE_SHARE = 0.8
-CLEAR_OF_NOISE = 5.0
 # With the line voltages undisturbed, a solidly earthed neutral never moves by this share of the phase voltage.
 DISPLACED_SHARE = 0.3
 # A broken conductor keeps only its charging current, and so loses more than this share of what it carried.

@@ -85,7 +85,8 @@ def _leaking_cycles(readings: Sequence[Reading]) -> tuple[float, float] | None:
         return None
     amps = np.array([_sliding(each, middles, 1) for each in readings])
     added = amps - amps[..., :1]
-    missing = np.abs(added.sum(axis=0)).max(axis=0)
+    # With one end's CTs reversed, the load that a trip takes away seems to go missing too. But then none flows.
+    missing = np.minimum(np.abs(added.sum(axis=0)), np.abs(amps).sum(axis=0)).max(axis=0)
     missing *= missing > MISSING_SHARE * np.abs(added).sum(axis=0).max(axis=0)
     # Load that a breaker drops goes missing too, but never more of it than there was.
     if missing.max() < np.abs(amps[..., 0]).max() / 4:

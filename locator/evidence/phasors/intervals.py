@@ -8,11 +8,10 @@ from locator.documents.line import Line
 from locator.evidence.estimate import Skipped
 from locator.measurement.phasors.terminal import Terminal
 from locator.network.place import SIGMAS_95, Place
+from locator.network.tolerances import FLOOR, Doubts
 
 # One standard deviation that an unmeasured tap adds, as a share of the line in sight.
 TAP_SHARE = 0.04
-# The shorter windows overlap, so they show about this share of the main window's own error.
-WINDOWS_OVERLAP = 0.9
 # An interval that covers this share of the line says nothing.
 USELESS_SHARE = 0.9
 
@@ -47,6 +46,11 @@ def plant_notes(line: Line, *, earth: bool) -> list[str]:
     return [f"It does not model the line's {' and '.join(plant)}, so its interval is wider."] if plant else []
 
 
+def own_km(doubts: Doubts, in_sight_km: float) -> float:
+    """The 95 % bound of a classical method's own error."""
+    return SIGMAS_95 * in_sight_km * float(np.hypot(FLOOR[0], FLOOR[1] * doubts.skew))
+
+
 def tap_km(line: Line, from_km: float, to_km: float) -> float:
     """The 95 % bound that the taps between two places add."""
     low_km, high_km = sorted((from_km, to_km))
@@ -58,7 +62,7 @@ def spread_km(km: float, windows_km: Sequence[float | None], reach_km: float) ->
     if not windows_km:
         return 0.0
     moves = [reach_km / 2 if each is None else each - km for each in windows_km]
-    return SIGMAS_95 * float(np.sqrt(np.mean(np.square(moves)))) / WINDOWS_OVERLAP
+    return SIGMAS_95 * float(np.sqrt(np.mean(np.square(moves))))
 
 
 def place(km: float, below_km: float, above_km: float, bounds_km: tuple[float, float]) -> Place | None:

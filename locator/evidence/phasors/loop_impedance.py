@@ -15,17 +15,15 @@ from locator.evidence.phasors.roots import as_stated, likely_km, roots_km, scatt
 from locator.measurement.phasors.terminal import Terminal
 from locator.network.chain import Chain
 from locator.network.sequences import BALANCED, line_modes, without_positive, without_zero
-from locator.network.tolerances import Deviates, Doubts, capacitor_ohm, vary
+from locator.network.tolerances import Deviates, Doubts, vary
 
 # Grids are inductive, though their loads take a few degrees off. The far one is unknown: of the near one's size within
 # a factor of six, at about this angle.
-SOURCE_ANGLE_RAD = np.radians(81)
+SOURCE_ANGLE_RAD = np.radians(82)
 SOURCE_ANGLE_SIGMA_RAD = np.radians(3)
 SOURCE_SIZE_SIGMA = 0.9
-SOURCE_ANGLES_RAD = np.radians([69, 90])
 # The direction is clear when the impedance seen lies within 60° of the angle of an ordinary line or grid.
 CLEAR_DIRECTION = 0.5
-MIDDLE_ANGLE_RAD = np.radians(77)
 # A three-phase fault's resistance takes about this much off the angle of the line in sight.
 FAULT_RESISTANCE_RAD = np.radians(23)
 # Without the state before a three-phase fault, the load is mistaken for fault current.
@@ -33,7 +31,7 @@ LOAD_ANGLE_SIGMA_RAD = np.radians(8)
 # The search runs from a little behind the station to well past the far end, as shares of the line ahead.
 SEARCH = (-0.15, 3.0)
 COARSE_PLACES = 9
-CLEAR_OF_NOISE = 3.0
+CLEAR_OF_NOISE = 5.0
 # Without the state before it, a fault with less negative sequence than this counts as balanced.
 LEAST_UNBALANCE = 0.1
 
@@ -57,7 +55,7 @@ def heading_of(terminal: Terminal) -> int:
         ohm = complex(volts @ amps.conj()) * np.exp(1j * FAULT_RESISTANCE_RAD)
     if not ohm:
         return 0
-    inductive = (ohm * np.exp(-1j * MIDDLE_ANGLE_RAD)).real / abs(ohm)
+    inductive = (ohm * np.exp(-1j * SOURCE_ANGLE_RAD)).real / abs(ohm)
     return int(np.sign(inductive)) if abs(inductive) > CLEAR_DIRECTION else 0
 
 
@@ -84,6 +82,7 @@ class Sight:
     terminal: Terminal
     heading: int
     fault_type: FaultType
+    capacitors: tuple[tuple[float, float], ...] = ()  # that may lie between the VTs: place, and ohms
     alone: bool = False  # no station stands beyond the fault
 
     @property
@@ -107,13 +106,6 @@ class Sight:
     def windows(self) -> list["Sight"]:
         return [replace(self, terminal=terminal) for terminal in self.terminal.windows()]
 
-    @property
-    def capacitors(self) -> tuple[tuple[float, float], ...]:
-        """Two stations show which capacitors lie between their voltage transformers. One must allow for them all."""
-        if not self.alone:
-            return self.doubts.capacitors
-        return tuple((each.at_km, capacitor_ohm(self.chain, each.x_ohm)) for each in self.line.series_capacitors)
-
     def capacitor_km(self, km: float) -> float:
         """The length of line that the series capacitors between the station and `km` could cancel or hide."""
         ohm_per_km = self.chain.series_ohm(0, self.chain.length_km).imag / self.chain.length_km
@@ -131,7 +123,7 @@ class Sight:
         Only the angle of I_F can be known from one end, so it is given the size of ΔI.
         """
         terminal, weights = self.terminal, loop_weights(self.fault_type, self.terminal.rotation)
-        _, chain = vary(self.line, self.chain, replace(self.doubts, capacitors=()), deviates)
+        chain = vary(self.line, self.chain, self.doubts, deviates)
         before, during = terminal.varied(self.doubts, deviates)
         volts, amps = np.moveaxis(chain.carry(during, terminal.km, km, self.heading) @ weights, -1, 0)
         turn = deviates.real(1)
@@ -146,15 +138,12 @@ class Sight:
 
     def _far_ohm(self, deviates: Deviates, km: Floats) -> Complexes:
         """The rest of the line and the grid behind it, as seen from each place."""
-        near_ohm = self.heading * (source_ohm(self.terminal) or self.heading * 1j)
-        angle = (np.clip(np.angle(near_ohm), *SOURCE_ANGLES_RAD) + 2 * SOURCE_ANGLE_RAD) / 3
-        ohm = abs(near_ohm) * np.exp(1j * angle + deviates.complex(SOURCE_SIZE_SIGMA + 1j * SOURCE_ANGLE_SIGMA_RAD, 1))
-        state = np.stack([ohm * BALANCED, self.heading * np.ones_like(ohm) * BALANCED], axis=1)
-        ahead = tuple(each for each in self.capacitors if self.heading * (each[0] - self.terminal.km) > END_SLACK_KM)
-        chain = (
-            vary(self.line, self.chain, replace(self.doubts, capacitors=ahead), deviates)[1] if ahead else self.chain
+        near_ohm = source_ohm(self.terminal) or 1j
+        ohm = abs(near_ohm) * np.exp(
+            1j * SOURCE_ANGLE_RAD + deviates.complex(SOURCE_SIZE_SIGMA + 1j * SOURCE_ANGLE_SIGMA_RAD, 1)
         )
-        seen = chain.carry(state, self.end_km, np.clip(km, 0, self.chain.length_km), -self.heading)
+        state = np.stack([ohm * BALANCED, self.heading * np.ones_like(ohm) * BALANCED], axis=1)
+        seen = self.chain.carry(state, self.end_km, np.clip(km, 0, self.chain.length_km), -self.heading)
         return np.asarray(self.heading * seen[..., 0, 0] / seen[..., 1, 0], complex)
 
     def root_km(self) -> float | None:

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from locator.arrays import Complexes
 from locator.documents.line import Line
+from locator.evidence.phasors import intervals
 from locator.measurement.phasors.terminal import Terminal
 from locator.network.chain import Chain
 from locator.network.sequences import line_modes
@@ -14,8 +15,8 @@ from locator.network.tolerances import Doubts
 
 # Two records of one fault show its onset within this angle of each other, beside a sample at each.
 ONSET_SLACK_RAD = np.radians(35)
-# Reversed voltage transformers add half a turn. That is rare, so it is given less slack.
-REVERSED_SLACK_RAD = np.radians(15)
+# A search goes this share of the span past each end, so that a fault at a station is not pressed against a wall.
+OVERREACH = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,20 +50,21 @@ class Span:
         return self.chain.series_ohm(self.first.km, self.second.km)
 
     @property
-    def charging_amps(self) -> float:
-        return self.chain.charging_siemens(self.first.km, self.second.km) * self.first.volts
-
-    @property
     def tapped(self) -> bool:
         return any(self.first.km <= tap.at_km <= self.second.km for tap in self.line.taps)
 
     @property
-    def rings(self) -> bool:
-        return self.first.rings or self.second.rings
-
-    @property
     def has_prefault(self) -> bool:
         return self.first.before is not None and self.second.before is not None
+
+    @property
+    def searched_km(self) -> tuple[float, float]:
+        return self.first.km - OVERREACH * self.length_km, self.second.km + OVERREACH * self.length_km
+
+    def unseen_km(self, spread_km: float) -> float:
+        """The 95 % bound of what no variant of the line shows: its unevenness, its taps, and the windows' spread."""
+        own_km = intervals.own_km(self.doubts, self.length_km)
+        return float(np.linalg.norm([own_km, spread_km, intervals.tap_km(self.line, self.first.km, self.second.km)]))
 
     def with_end(self, index: int, terminal: Terminal) -> "Span":
         return replace(self, second=terminal) if index else replace(self, first=terminal)
@@ -91,7 +93,8 @@ class Span:
         if turn is None or None in sources:
             return False
         samples_rad = sum(2 * np.pi / source.waveform.cycle for source in sources if source)
-        return bool(ONSET_SLACK_RAD + samples_rad < abs(np.angle(turn)) < np.pi - REVERSED_SLACK_RAD)
+        # Reversed VTs add half a turn. That is rare, so it is given less slack.
+        return bool(ONSET_SLACK_RAD + samples_rad < abs(np.angle(turn)) < np.pi - ONSET_SLACK_RAD / 2)
 
 
 def turn_onto(target: Complexes, volts: Complexes) -> Complexes:

@@ -12,12 +12,6 @@ from locator.evidence.phasors.fault_type import SINGLES
 from locator.evidence.phasors.loop_impedance import Reach, Sight
 from locator.network.place import SIGMAS_95, Place
 
-# One standard deviation of a single-ended method's own error: of the line ahead on any line, and of the distance on a
-# real one, whose towers, sag and earth change along it.
-OWN_ERROR = 0.001
-UNEVEN_LINE_ERROR = 0.008
-# Two stations' intervals that do not meet are widened this much more than it takes to make them.
-DISAGREEMENT_MARGIN = 1.3
 OFF_LINE_ADVICE = "Check the line's impedances and the CT and VT ratios, and add the far end's record."
 
 Method = Callable[[Sight, Reach], Estimate | Skipped]
@@ -56,7 +50,7 @@ def _reconciled(sight: Sight, best: Estimate, other: Place) -> Estimate:
     gap_km = max(other.interval_km[0] - high_km, low_km - other.interval_km[1])
     if gap_km <= 0:
         return best
-    factor = DISAGREEMENT_MARGIN * apart_km / max(apart_km - gap_km, 1e-9)
+    factor = apart_km / max(apart_km - gap_km, 1e-9)
     wider = intervals.place(km, factor * (km - low_km), factor * (high_km - km), sight.bounds_km)
     return replace(best, place=wider or best.place)
 
@@ -65,7 +59,7 @@ def bounded(sight: Sight, reach: Reach, spread_km: float) -> Place | Skipped:
     """The place, with its interval from the doubts' scatter, the windows' spread and the method's own error."""
     name, km, scatter_km = sight.terminal.name, reach.km, (reach.below_km, reach.above_km)
     distance_km = abs(km - sight.terminal.km)
-    own_km = SIGMAS_95 * np.hypot(OWN_ERROR * sight.ahead_km, UNEVEN_LINE_ERROR * sight.doubts.skew * distance_km)
+    own_km = intervals.own_km(sight.doubts, distance_km)
     past_tap_km = intervals.tap_km(sight.line, sight.terminal.km, km + sight.heading * max(scatter_km))
     nearer_km, further_km = np.hypot(scatter_km, np.linalg.norm([own_km, spread_km, 2 * past_tap_km]))[:: sight.heading]
     # A capacitor cancels part of the line, so the fault behind it seems nearer than it is.

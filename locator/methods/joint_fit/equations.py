@@ -178,7 +178,7 @@ class Equations:
         volts = walk.ends[ends[0]][:, :3, 0] @ to_sequences
         # The voltage's angle is free, but it must be given some doubt for the equations to have one solution.
         phase = volts[:1, :1] / max(abs(volts[0, 0]), 1e-9)
-        level = volts[:, :1] * (phase.conj() if phase.any() else 1) - 1
+        level = volts[:, :1] * (phase.conj() if phase.any() else 1) - self.model.level
         blocks = [
             Block(
                 "level|", np.hstack([level.real, level.imag]), [VOLTAGE_BAND if self.model.knows_level else 1, 1], 0.0

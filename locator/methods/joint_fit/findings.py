@@ -4,12 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from locator.methods.joint_fit.accounts import Account
+from locator.methods.joint_fit.accounts import TENFOLD_COST, Account
 from locator.methods.joint_fit.hypotheses import Outcome
 from locator.methods.joint_fit.unknowns import Mistake
 
-# A mistake is named only if it makes the phasors about ten times as probable.
-NAMING_COST = 4.5
 # No slip in a line's data moves its impedance by more than this factor. Records that need it are of another line.
 ANOTHER_LINE = 1.9
 # The mistakes that one fault on this line needs, and the misfit that is left, cost less than this together.
@@ -40,11 +38,12 @@ def findings_of(outcome: Outcome, wiring_cost: float = 0.0) -> Findings:
     priors, values, account = model.priors, solution.values, solution.account
     costs = dict(zip(solution.parabolas.accounts, solution.parabolas.cost, strict=True))
     blamed = [each for each in priors.mistakes if each in account.mistakes]
+    # A mistake is named only if it makes the phasors ten times as probable.
     # Two mistakes that stand in for each other are both held back by the other, so one of them may go unnamed.
     named = [
         each
         for each in blamed
-        if costs[Account(account.roughness, account.mistakes - {each})] - costs[account] > NAMING_COST
+        if costs[Account(account.roughness, account.mistakes - {each})] - costs[account] > TENFOLD_COST
     ]
     scale = priors.real(values, f"scale|{model.sections_key}")
     stated = np.array([model.z[each] * each.length_km for each in model.line.sections])

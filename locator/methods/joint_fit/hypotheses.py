@@ -80,8 +80,8 @@ class Outcome:
 
     @property
     def inside(self) -> float:
-        """The probability that the fault is on the line."""
-        return float(np.exp(self.log_inside + self.cost / 2))
+        """The probability that the fault is on the line. No sum of poorer fits makes that sure against the best one."""
+        return float(min(np.exp(self.log_inside + self.cost / 2), 1 if self.best.zone else 0.5))
 
     def fault_state(self) -> tuple[Complexes, Complexes]:
         """The fault's volts and amperes."""

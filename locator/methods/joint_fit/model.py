@@ -17,6 +17,7 @@ import numpy as np
 from locator.arrays import Complexes, Floats
 from locator.documents.line import END_SLACK_KM, Line
 from locator.documents.result import FaultType
+from locator.evidence.phasors.loop_impedance import SOURCE_ANGLE_RAD
 from locator.measurement.phasors.terminal import Terminal
 from locator.methods.joint_fit.priors import Priors, group_names, plant_nodes
 from locator.network.constants import series_ohm_per_km, shunt_siemens_per_km
@@ -29,7 +30,6 @@ EARTH = np.ones((3, 3)) / 3
 MODES = np.eye(3) - EARTH
 # Switchgear is built for 40 to 60 kA at any voltage, and most buses have a quarter of that.
 USUAL_FAULT_AMPS = 10e3
-SOURCE_ANGLE_RAD = np.radians(82)
 USUAL_Z0_OVER_Z1 = 1.25
 # Of a circuit on the same towers, as a share of the line's own Z0.
 USUAL_MUTUAL = 0.55
@@ -75,6 +75,9 @@ class Model:
         stations = [Node("station", each.name, each.km, each.branch) for each in terminals]
         self.length_km = line.length_km + sum(branch.length_km for branch in line.branches)
         self.legs = Legs.of(line, [*stations, *plant_nodes(line, terminals)], REACH * self.length_km)
+        # Where two stations' VTs disagree, the one nearer the rated voltage is the likelier to be right.
+        healthy = [each.volts for each in terminals if each.before is not None and each.has_volts] or [self.volts]
+        self.level = min(healthy, key=lambda volts: abs(volts - rated_volts)) / self.volts
         ratio = actual_hz / rated_hz
         self.z, self.y = (
             {each: (pair := np.array(of(each, rated_hz))).real + 1j * ratio * pair.imag for each in self.groups}

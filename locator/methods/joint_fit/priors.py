@@ -15,7 +15,6 @@ from locator.methods.joint_fit.unknowns import Mistake, Unknowns, Widths
 from locator.network.legs import End, Node, end_name
 from locator.network.tolerances import (
     CABLE_SKEW_SHARE,
-    IN_SERVICE,
     MUTUAL_SKEW,
     REACTOR_RATING,
     SELF_SKEW,
@@ -192,14 +191,16 @@ class Priors(Unknowns):
             # The share of it that is in service, then what its varistor makes of each phase.
             stated = any(abs(each.at_km - node.km) <= END_SLACK_KM for each in line.series_capacitors)
             if stated and not at_end:
-                self.add(node.name, (7,), [0.4, *[0.5] * 6], [IN_SERVICE, *[0.0] * 6])
+                self.add(node.name, (7,), [0.4, *[0.5] * 6], [0.8, *[0.0] * 6])  # it may be partly bypassed
                 continue
             self.add(node.name, (7,), 0.0)
             if at_end and not stated and all((each.branch, each.km) != (None, node.km) for each in terminals):
                 continue  # there it is part of an odd source
             # Most stand at a station.
             chance = (
-                0.5 if stated else self.long * CHANCES["capacitor"] * (RINGING_ODDS if self.rings and at_end else 1)
+                0.5
+                if stated
+                else self.long * CHANCES["capacitor"] * RINGING_ODDS ** (self.rings * (1 if at_end else 0.5))
             )
             # Its varistors conduct, or they do not.
             for conducts in (1, 0):

@@ -11,14 +11,13 @@ from locator.methods.joint_fit.accounts import Parabolas
 from locator.methods.joint_fit.equations import Equations
 from locator.methods.joint_fit.solver import Linear, Solution, Solver, as_real
 from locator.network.legs import Stretch
+from locator.network.tolerances import FLOOR
 
 # An account or a place that costs this much more than the best has no bearing on the interval.
 NEGLIGIBLE_COST = 16.0
 # The equations are straight enough over this share of the line.
 CELL_SHARE = 0.3
 MOST_CELLS = 10
-# One standard deviation that no fit can see, as shares of the line: on any line, and more at roughness 1.
-FLOOR = (5e-5, 0.006)
 
 
 @dataclass(frozen=True, eq=False)

@@ -23,7 +23,7 @@ from locator.network.legs import Stretch
 NUDGE = 1e-7
 MOST_STEPS = 8
 MOST_MISTAKES = 7
-# All costs are −2 ln of a probability. A fit has settled when its cost moves by less than this.
+# A fit has settled when its cost moves by less than this.
 SETTLED_COST = 0.3
 # A line is three times rougher or cleaner than it was taken to be at this cost.
 ROUGHNESS_COST = 3.0
@@ -114,13 +114,18 @@ class Solver:
         return Account(self.roughness, frozenset(each for each, cost in self.costs.items() if cost < 0))
 
     def solve(self, values: Floats, spot: Spot, zone: Sequence[Stretch], account: Account, give_up: float) -> Solution:
-        """A rare mistake may stand in for two others, so the search is made again without it."""
+        """A rare mistake may stand in for two others, so the search is made again without it.
+
+        So it is where a mistake leads out of the zone, since the next zone's search finds that place.
+        """
         found = self._descend(values, spot, zone, account, give_up, None)
-        rare = [each for each in self.costs if each in found.account.mistakes and each.cost > RARE_COST]
-        if zone and rare and found.parabolas.least(zone) < give_up:
-            others = [self._descend(values, spot, zone, account, give_up, banned) for banned in rare[:2]]
-            return min(found, *others, key=lambda each: each.parabolas.least(zone))
-        return found
+        if not zone or found.parabolas.least(zone) > give_up:
+            return found
+        leaves = found.parabolas.leaves(zone) and len(self.model.legs.zones()) > 1
+        blamed = [each for each in self.costs if each in found.account.mistakes - account.mistakes]
+        banned = [each for each in blamed if each.cost > RARE_COST or leaves]
+        others = [self._descend(values, spot, zone, account, give_up, each) for each in banned[:2]]
+        return min([found, *others], key=lambda one: one.parabolas.least(zone) + RARE_COST * one.parabolas.leaves(zone))
 
     def _descend(
         self,
@@ -222,13 +227,16 @@ class Solver:
         return max(int(np.count_nonzero(np.abs(linear.slopes).max(axis=1))) - len(self.free) - 1, 1)
 
     def neighbours(self, account: Account) -> list[Account]:
-        """The account itself, then those that differ by one mistake, at each roughness."""
+        """The account itself, then with one mistake in another's place, another roughness, or one more or fewer."""
         steps = range(-1, int(np.log(ROUGHEST / self.roughness) / np.log(3) + 0.5) + 1)
         levels = [level for level in (self.roughness * 3.0**step for step in steps) if level != account.roughness]
         near = [level for level in levels if 0.3 < level / account.roughness < 3.3]
         toggled = [account.mistakes ^ {mistake} for mistake in self.costs]
+        blamed = [each for each, cost in self.costs.items() if each in account.mistakes and cost > 0]
+        swapped = [each - {old} for old in blamed[:2] for each in toggled if each > account.mistakes]
         return [
             account,
+            *(Account(account.roughness, mistakes) for mistakes in swapped),
             *(Account(level, account.mistakes) for level in levels),
             *(Account(level, mistakes) for level in (account.roughness, *near[:1]) for mistakes in toggled),
         ]

@@ -8,6 +8,7 @@ import numpy as np
 from locator.documents.learned import Circuit
 from locator.evidence.phasors.loop_impedance import heading_of
 from locator.measurement.phasors.terminal import Terminal
+from locator.methods.joint_fit.accounts import TENFOLD_COST
 from locator.methods.joint_fit.hypotheses import Outcome, examine
 from locator.methods.joint_fit.model import Model
 from locator.network.place import SIGMAS_95
@@ -16,8 +17,6 @@ from locator.network.sequences import size
 # −2 ln of how often each is made.
 REVERSED_COST = 8.0
 SWAPPED_COST = 14.0
-# Within this cost of the best, another wiring is at least a tenth as probable.
-RIVAL_COST = 4.6
 # Active power shows its direction where it is this share of the apparent power, whatever the angle errors.
 LEAST_POWER_FACTOR = 0.15
 
@@ -43,7 +42,7 @@ def wirings(model: Model, learned: Circuit | None) -> list[Wiring]:
     return [
         each
         for each in found
-        if each.cost < found[0].cost + RIVAL_COST or (not (each.reversed or each.swapped) and found[0].swapped)
+        if each.cost < found[0].cost + TENFOLD_COST or (not (each.reversed or each.swapped) and found[0].swapped)
     ]
 
 

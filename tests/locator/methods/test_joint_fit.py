@@ -145,4 +145,4 @@ def test_the_figure_has_its_least_misfit_at_the_fault():
     works = {work.name: work for work in analyse(typed(LINE, 63, "BG"), ()).workings.methods}
     chart, table, *_ = works["joint_fit"].exhibits
     assert chart.series[0].x[int(np.argmin(chart.series[0].y))] == pytest.approx(63, abs=0.3)
-    assert [row[0] for row in table.rows][5:7] == ["A IC", "B VA"]
+    assert [row[0] for row in table.rows][5:7] == ["IC at A", "VA at B"]

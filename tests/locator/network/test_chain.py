@@ -32,7 +32,7 @@ def test_a_missing_capacitance_gets_the_usual_value_and_a_wide_doubt():
     def spread(section):
         line = line_of(((section, 100),), tolerance=EXACT)
         chain = Chain.of(line, 50, 50)
-        _, varied = vary(line, chain, Doubts.of(line), Deviates(np.random.default_rng(1).standard_normal((400, 60))))
+        varied = vary(line, chain, Doubts.of(line), Deviates(np.random.default_rng(1).standard_normal((400, 60))))
         return chain.y[0, 0, 0].imag, varied.y[:, 0, 0].imag.std()
 
     usual, doubt = spread(OVERHEAD | {"c1_nf_per_km": None})

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from locator.evidence.estimate import Skipped
-from locator.simulation import Fault
+from locator.simulation import Fault, Grid
 from tests.locator.circuits import (
     CABLE,
     OVERHEAD,
@@ -76,6 +76,16 @@ def test_with_no_load_a_reversed_transformer_still_sends_no_crew_to_an_external_
     assert "reversed" in result.warnings[0]
 
 
+def test_with_reversed_transformers_the_load_that_a_trip_drops_is_not_taken_for_the_fault():
+    # Both ends feed a fault here alike, so as recorded its current seems to pass through.
+    event, (first, last) = simulated(LINE, Fault(50, "CG", 18), grid=Grid(load_deg=20))
+    for role in ("IA", "IB", "IC"):
+        last.signals[role] = -last.signals[role]
+    result, _ = rows_of(event, (first, last))
+    assert result.distance_km == pytest.approx(50, abs=0.5)
+    assert "CTs at B seem reversed" in result.warnings[0]
+
+
 def test_one_end_knows_reversed_transformers_by_the_impedance_behind_it():
     evidence = miswired("A", gains=(1, 1, 1, -1, -1, -1), stations="A")
     assert "seem reversed" in evidence.diagnosis.warnings[0]
@@ -129,7 +139,8 @@ def test_an_impedance_that_the_phasors_contradict_is_named_and_allowed_for():
     stated = line_of(((OVERHEAD | {"x1_ohm_per_km": 0.25}, 100),))
     result, rows = rows_of(typed(LINE, 30, "BC", stated=stated))
     assert "contradict the line's impedance" in result.warnings[0]
-    assert rows["two_ended_phasor"].distance_km == pytest.approx(30, abs=0.7)
+    assert result.distance_km == pytest.approx(30, abs=0.7)
+    assert holds(rows["two_ended_phasor"], 30)
 
 
 @pytest.mark.parametrize("stated_km", [55, 180])
