@@ -26,6 +26,7 @@ ANALOG_NAME = re.compile(r"3?[IV][A-Z0-9]{1,4}(mem)?|[IV]dc\d?|Freq", re.IGNOREC
 UNIT = re.compile(r"\b(k?)(A|Amps?|V|Volts?)\b(?: +(Pri|Sec))?", re.IGNORECASE)
 # Large values fill their columns, and only a sign then parts them.
 NUMBER = re.compile(r" *([+-]?\d{1,9}(?:\.\d{1,6})?)", re.ASCII)
+TERMINAL_CODE = re.compile(r"[\x02\x03\x0c]|\x1b\[[\d;?]{0,20}[A-Za-z]")
 RAW = re.compile(r"(?im)\bEVE\w*( +\w+){0,3} +[RU]\b|\b(raw|unfiltered)\b")
 
 
@@ -91,7 +92,7 @@ def read(name: str, files: Mapping[str, bytes]) -> Recording:
 
 
 def _lines(data: bytes) -> list[str]:
-    lines = [line[:LONGEST_LINE].rstrip() for line in re.split(r"\r*\n|\r", re.sub("[\x02\x03\x0c]", "", decode(data)))]
+    lines = [line[:LONGEST_LINE].rstrip() for line in re.split(r"\r*\n|\r", TERMINAL_CODE.sub("", decode(data)))]
     return lines if any(lines[1::2]) else lines[::2]  # a transfer may have doubled the line ends
 
 

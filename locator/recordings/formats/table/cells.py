@@ -74,8 +74,11 @@ def _has_spoilt_cell(row: list[str], numbers: list[int], clock: int | None) -> b
         return False
     if all(text in values or SPREADSHEET_ERROR.fullmatch(text) for text in texts):
         return True
-    is_measured = not all(re.fullmatch(r"\d{1,2}", text) for text in values) and len(set(values)) > 2
-    return is_measured and len(values) >= len(texts) - 1 and not re.search(r"[^\W\d]{4}", " ".join(texts))
+    if len(values) < len(texts) - 1 or all(re.fullmatch(r"\d{1,2}", text) for text in values):
+        return False
+    odd = next(text for text in texts if text not in values)
+    is_no_label = _kind(odd) == "blank" or re.search(r"\d[.,]\d+$", odd[-30:])
+    return bool(is_no_label) or (len(set(values)) > 2 and not re.search(r"[^\W\d]{4}", odd))
 
 
 def _kind(text: str) -> str:

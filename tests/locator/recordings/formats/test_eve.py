@@ -16,7 +16,7 @@ IA = [row[0] for row in EVE_ROWS]
     ("name", "data"),
     [
         ("r.eve", eve()),
-        ("capture.log", b"\x02" + eve() + b"\x03"),
+        ("capture.log", b"\x02" + eve().replace(b"\n", b"\n\x1b[0;32m") + b"\x03"),
         ("r.txt", eve().decode().encode("utf-16")),
         ("r.txt", eve().replace(b"\r\n", b"\n\n")),
         ("r.txt", eve(marks=False)),

@@ -142,3 +142,9 @@ def test_a_workbook_is_read_from_the_sheet_that_holds_samples():
 def test_prose_is_not_a_recording():
     with pytest.raises(InputError, match="no column holds numbers"):
         table("Dear colleague,\nthe line tripped at noon.\n")
+
+
+@pytest.mark.parametrize("cell", ["", "inf", "n/a", "#DIV/0!", "about 0.000"])
+def test_a_spoilt_first_time_costs_no_sample(cell):
+    found = table("t (s),IA (A)\n" + rows("{t:.6f},{v}").replace("0.000000", cell))
+    assert (values(found, "IA"), found.rate_hz) == (WAVE, 500_000) and "sample 1" in found.warnings[0]
