@@ -37,7 +37,7 @@ def parser() -> ArgumentParser:
 
     inspect = command("inspect", "show what a recording holds", needs_store=False)
     inspect.add_argument("file", type=Path, metavar="FILE")
-    inspect.add_argument("--member", metavar="NAME", help="which recording, where an archive holds several")
+    inspect.add_argument("--member", metavar="NAME", help="which recording, where a zip or PQDIF file holds several")
     inspect.add_argument("--json", action="store_true", help="print a JSON document")
 
     worker = command("worker", "run analyses for a server, on this machine or another")

@@ -19,6 +19,7 @@ HIGHEST_KV, LOWEST_SECONDARY_V = 1200, 50
 FIELDS_BEFORE_GAIN, FIELDS_1999 = 5, 13
 # Railways run at 16.7 Hz, and aircraft at 400.
 POWER_FREQUENCIES_HZ = (10, 1000)
+COMMENT_MARKS = ("#", "//", "; ")
 EXPORT_AGAIN = "Export the record again."
 
 
@@ -104,7 +105,10 @@ def _lines(text: str) -> list[str]:
     lines = [line.strip() for line in re.split(r"\r*\n|\r", text)]
     if not any(lines[1::2]):  # a transfer has doubled the line ends
         lines = lines[::2]
-    lines = lines[:1] + [line for line in lines[1:] if not line.startswith(("#", "//", "; "))]
+    lines = lines[:1] + [line for line in lines[1:] if not line.startswith(COMMENT_MARKS)]
+    # A station's name may begin with such a mark too, but then the counts follow it.
+    if lines[0].startswith(COMMENT_MARKS) and not _channel_counts(next(filter(None, lines[1:]), "")):
+        lines = lines[1:]
     first, second = [*islice(filter(None, lines), 2), "", ""][:2]
     # A spreadsheet may have saved the file with its own quotes, or with semicolons and decimal commas.
     if not _channel_counts(second):

@@ -73,3 +73,10 @@ def test_other_workbooks_are_read_like_xlsx(name, data):
 def test_a_stray_cell_in_the_far_corner_is_refused_and_takes_nothing_down():
     with pytest.raises(InputError, match="stray cell"):
         read({"t.xlsx": xlsx(SHEET, XFD1048576=1)}, "t.xlsx")
+
+
+@pytest.mark.parametrize(
+    ("first", "station"), [("# checked\r\nNorth,DFR,1999", "North"), ("#3 bay,DFR,1999", "#3 bay")]
+)
+def test_a_comment_above_a_cfg_is_not_its_station(first, station):
+    assert recording(cfg(first=first)).station == station
