@@ -125,7 +125,8 @@ class Solver:
         blamed = [each for each in self.costs if each in found.account.mistakes - account.mistakes]
         banned = [each for each in blamed if each.cost > RARE_COST or leaves]
         others = [self._descend(values, spot, zone, account, give_up, each) for each in banned[:2]]
-        return min([found, *others], key=lambda one: one.parabolas.least(zone) + RARE_COST * one.parabolas.leaves(zone))
+        costs = [each.parabolas.within(zone)[0] + RARE_COST * each.parabolas.leaves(zone) for each in (found, *others)]
+        return (found, *others)[int(np.argmin(costs))]
 
     def _descend(
         self,
