@@ -67,7 +67,9 @@ def learning(line: Line, result: Result) -> str:
 
 def _learned_values(line: Line, result: Result) -> Table:
     values = line.learned.values if line.learned and result.learned_from else ()
-    rows = [[each.name, each.unit, _number(each.stated), figure(each.learned), figure(each.within)] for each in values]
+    rows = [
+        [each.name, each.unit, _number(each.stated), figure(each.learned, 4), figure(each.within)] for each in values
+    ]
     title = "Learned values"
     if line.learned and line.learned.sections != line.sections_key:
         title += " (those of sections that had been edited since were not used)"
