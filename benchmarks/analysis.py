@@ -71,7 +71,7 @@ def measure(samples: int) -> tuple[float, float]:
     memory_mb = peak_mb(partial(locator.locate, event, files))
     print(
         f"2 x {records[0].samples:,} samples: the analysis takes {analysis_s / reading_s:.2f} of the reading's time "
-        f"({analysis_s:.2f} s against {reading_s:.2f} s; target: at most 1), and both {memory_mb:.0f} MB"
+        f"({analysis_s:.2f} s against {reading_s:.2f} s; target: under 0.5), and both {memory_mb:.0f} MB"
     )
     return reading_s + analysis_s, memory_mb
 
