@@ -99,10 +99,10 @@ def _located(route: Route, place: Place, location: Location, titles: Mapping[str
     reason = "Several nearby places fit, and the interval covers them."
     if location.source:
         reason = f"The distance and its interval come from the method “{titles[location.source]}”."
-    if location.source and location.echo_chance:
+    if location.source and (echo := location.echo):
         reason = (
-            f"The interval comes from the method “{titles[location.source]}”. Within it an echo marks the place to "
-            f"look first, with a chance of {100 * location.echo_chance:.0f} %."
+            f"The interval comes from the method “{titles[location.source]}”. Look first at {echo.distance_km:.1f} km "
+            f"(± {echo.half_width_km:.1f} km): an echo gives that place a chance of {100 * echo.probability:.0f} %."
         )
     return {
         "status": "located",

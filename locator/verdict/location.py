@@ -38,7 +38,7 @@ class Location:
     cable_probability: float | None
     source: str | None = None
     warnings: tuple[str, ...] = ()
-    echo_chance: float | None = None  # set where an echo gave the distance within the source's interval
+    echo: Place | None = None  # set where an echo gave the distance within the source's interval
 
 
 def locate_among(
@@ -83,7 +83,7 @@ def locate_among(
     cable = _cable_probability(whole, [replace(place, probability=1 - all_wrong - _sum(rest)), *rest], all_wrong)
     echo = pointer(place, weighed) if by_phasors else None
     place = replace(place, distance_km=echo.distance_km) if echo else place
-    return Location(place, (), cable, source, tuple(warnings), echo.probability if echo else None)
+    return Location(place, (), cable, source, tuple(warnings), echo)
 
 
 def leg_of(route: Route, place: Place) -> Route:

@@ -34,7 +34,7 @@ def clock_flaws(
 
 
 def clock_against_echoes(ends: Sequence[Arrival], origin: Origin, sure: Reading) -> Iterator[found.Flaw]:
-    if lag := outermost_lag_us(ends, origin):
+    if not origin.vouched and (lag := outermost_lag_us(ends, origin)):
         off_us, sigma_us = lag.time_us - sure.lag_us, np.hypot(lag.sigma_us, sure.lag_sigma_us)
         if abs(off_us) > max(FITTING_SIGMAS * sigma_us, FITTING_US):
             yield found.ClockOff(ends[0].name, ends[-1].name, off_us, origin.km, sure.km)

@@ -68,9 +68,8 @@ def _beyond_end_chance(route: WaveRoute, inside_us: float, sigma_us: float) -> f
 def origin_chance(origin: Origin, fed: bool) -> float:
     """The probability that the clocks' place is the fault's, before echoes or phasors have a say."""
     route, silent = origin.route, silent_source(origin)
-    before = sum(route.time_us(stamp.at_km) < origin.tau_us for stamp in origin.agreeing)
-    vouched = min(before, len(origin.agreeing) - before) > 1
-    chance = (1 - (WRONG_CLOCKS_CHANCE if vouched else WRONG_CLOCK_CHANCE)) * (1 - (silent.chance if silent else 0))
+    wrong_clock = WRONG_CLOCKS_CHANCE if origin.vouched else WRONG_CLOCK_CHANCE
+    chance = (1 - wrong_clock) * (1 - (silent.chance if silent else 0))
     if fed:
         return chance
     if flow(route, origin.left.arrival, origin.right.arrival) == "through":
@@ -151,4 +150,7 @@ def _steady(record: Record) -> bool:
     course = np.column_stack([np.ones(len(modes)), np.cos(angles), np.sin(angles)])
     rest = modes - course @ np.linalg.lstsq(course, modes, rcond=None)[0]
     noise = np.diff(rest, axis=0).std() / np.sqrt(2)
-    return bool(rest.std() <= max(STEADY_NOISE_FACTOR * noise, STEADY_SHARE * np.sqrt(np.mean(modes**2))))
+    # A channel that passes only waves shows no load, and would show no fault current either.
+    shows_load = np.sqrt(np.mean((modes - rest) ** 2)) > noise
+    is_smooth = rest.std() <= max(STEADY_NOISE_FACTOR * noise, STEADY_SHARE * np.sqrt(np.mean(modes**2)))
+    return bool(shows_load and is_smooth)

@@ -6,7 +6,9 @@ from dataclasses import dataclass
 from locator.documents.event import Event
 from locator.documents.line import Line
 from locator.evidence.waves.arrivals import Arrival, from_records, from_stamps, preferred
+from locator.evidence.waves.clock_alignment import common_clock
 from locator.evidence.waves.fixed_echoes import without_fixed
+from locator.evidence.waves.origin import origins
 from locator.evidence.waves.reclose import reclose_within, recloses_among, with_reclose
 from locator.evidence.waves.trains import Pairing, paired
 from locator.measurement.waves.picking import Picked, pick
@@ -31,7 +33,7 @@ def fronts_of(event: Event, route: WaveRoute, fast: Sequence[Record]) -> Fronts:
     recloses = {arrival.name: arrival for arrival in from_records(preferred(later), route)}
 
     by_hand = settings.pick_threshold is not None or any(record.entry.picks_us for record in fast)
-    pairing = paired(firsts) if is_fault and not by_hand else Pairing(tuple(firsts))
+    pairing = paired(firsts) if is_fault and not by_hand and not _vouched(route, firsts) else Pairing(tuple(firsts))
     recorded = [
         with_reclose(route, _without_learned(arrival, event.line), recloses.get(arrival.name))
         for arrival in from_records(pairing.picks, route)
@@ -44,6 +46,14 @@ def fronts_of(event: Event, route: WaveRoute, fast: Sequence[Record]) -> Fronts:
         recloses=tuple(recloses.values()),
         pairing=pairing,
     )
+
+
+def _vouched(route: WaveRoute, picks: Sequence[Picked]) -> bool:
+    """At a joint an echo can outgrow the first front as a step does, so picks that bear each other out are kept."""
+    if len(picks) < 4:
+        return False
+    stamps, _ = common_clock(from_records(picks, route), route.whole_us)
+    return any(origin.vouched for origin in origins(route, stamps))
 
 
 def _without_learned(arrival: Arrival, line: Line) -> Arrival:

@@ -36,6 +36,12 @@ class Origin:
         return self.route.km(self.tau_us)
 
     @property
+    def vouched(self) -> bool:
+        """Two stations agree on each side, so neither one wrong clock nor one wrong pick can have put it here."""
+        before = sum(self.route.time_us(stamp.at_km) < self.tau_us for stamp in self.agreeing)
+        return min(before, len(self.agreeing) - before) > 1
+
+    @property
     def zero_us(self) -> float:
         """What a report's times count from: the fault's instant, but never later than a station's first front."""
         return min(self.instant_us, *(stamp.time_us for stamp in self.agreeing))

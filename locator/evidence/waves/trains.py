@@ -79,7 +79,7 @@ def _on_one_step(picks: Sequence[Picked]) -> Pairing:
         return Pairing((_moved(picks[0], max(trains[0].steps, key=lambda step: step.size)),), stepped=True)
     clearest = min(trains, key=lambda train: train.faintest)
     shifts = [(0.0, 1.0) if train is clearest else best_shift(clearest, train) for train in trains]
-    chance = float(np.prod([each for _, each in shifts]))
+    chance = min(each for _, each in shifts)
     for step in reversed([step for step in clearest.steps if step.growth >= 1]):
         twins = [_twin(step, train, shift_us) for train, (shift_us, _) in zip(trains, shifts, strict=True)]
         found = [twin for twin in twins if twin and twin.size >= LEAST_TIMED_SIZE * step.size]
@@ -109,10 +109,11 @@ def best_shift(one: Train, other: Train) -> tuple[float, float]:
     """By how much a step's time in the other train exceeds its time in the one, and the probability of that."""
     grown = [[step for step in train.steps if step.growth >= STEP_GROWTH] for train in (one, other)]
     trials = [(0.0, SAME_FIRST_CHANCE, TWIN_SIGMA_US)]
+    prior = (1 - SAME_FIRST_CHANCE) / (len(grown[0]) * len(grown[1]))
+    # However the echoes happen to line up, a faint precursor at one station is not the flashover at the other.
     trials += [
-        (b.time_us - a.time_us, (1 - SAME_FIRST_CHANCE) / (len(grown[0]) * len(grown[1])), _sigma_us(a, b))
-        for a in grown[0]
-        for b in grown[1]
+        (b.time_us - a.time_us, prior * np.exp(-((np.log(a.size / b.size) / ANY_SIZE_SIGMA) ** 2) / 2), _sigma_us(a, b))
+        for a, b in product(*grown)
     ]
     shifts_us, priors, sigmas_us = np.array(trials).T
     odds = priors * np.exp([(_log_odds(one, other, shift) + _log_odds(other, one, -shift)) / 2 for shift in shifts_us])

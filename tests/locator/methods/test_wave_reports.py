@@ -55,3 +55,8 @@ def test_a_velocity_that_seems_to_put_the_fault_past_the_end_does_not_lose_it(km
     result = result_of(true, Fault(km, "BC"), [replace(BIPOLE, rise_us=12)], stated=stated)
     assert row(result, "velocity_free").distance_km == pytest.approx(km, abs=1)
     assert holds(result, km)
+
+
+def test_channels_that_show_only_noise_do_not_call_the_line_healthy():
+    deaf = Recorder(quantities="I", high_pass_khz=10, noise=1.0)
+    assert result_of(PLAIN, Fault(31.4), [deaf]).status == "undetermined"

@@ -8,8 +8,8 @@ import pytest
 
 from locator.pipeline import analyse
 from locator.recordings.preparation import prepare
-from locator.simulation import Bus, Fault, Grid, simulate
-from tests.locator.wave_events import CURRENTS, PLAIN, holds
+from locator.simulation import Bus, Fault, Grid, Recorder, demo_lines, simulate
+from tests.locator.wave_events import CURRENTS, PLAIN, holds, result_of
 
 FAULT_KM = 31.4
 GRID = Grid(last=Bus(neighbours_km=(62.0,)))
@@ -47,3 +47,9 @@ def test_both_ends_time_one_step_though_noise_hides_the_first_at_one_of_them(ste
     result = struck(steps, noises)
     assert result.distance_km == pytest.approx(FAULT_KM, abs=0.15)
     assert holds(result, FAULT_KM)
+
+
+def test_an_echo_that_outgrows_the_first_front_at_a_joint_is_no_step():
+    result = result_of(demo_lines.strait(), Fault(124.52, "CG"), [Recorder(rate_hz=5e6)])
+    assert result.status == "located"
+    assert result.distance_km == pytest.approx(124.52, abs=0.1)
