@@ -17,6 +17,8 @@ REVERSED_LIKENESS = -0.6
 MOST_GROWTH = 4.0
 # A dead line's current is noise, which stays below this share of those swings.
 DEAD_SHARE = 0.05
+# The charging current keeps this share until the echo is back. A high-passed channel's does not, and always looks dead.
+CHARGING_SHARE = 0.2
 
 
 def far_end_km(route: WaveRoute, arrival: Arrival) -> float:
@@ -45,4 +47,6 @@ def is_closing(route: WaveRoute, arrival: Arrival) -> bool:
     amperes = modulus(differential(picked.conductors.stretch(0, picked.record.samples)))
     front, back = picked.around_first(0, echo.delay_us)
     swing = float(amperes[front:back].max())
-    return bool(np.median(amperes[: front + 1]) < DEAD_SHARE * swing and amperes.max() < MOST_GROWTH * swing)
+    was_dead = np.median(amperes[: front + 1]) < DEAD_SHARE * swing
+    charges = np.median(amperes[front:back]) >= CHARGING_SHARE * swing
+    return bool(was_dead and charges and amperes.max() < MOST_GROWTH * swing)

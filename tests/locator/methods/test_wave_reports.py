@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from locator.documents.errors import InputError
-from locator.simulation import Bus, Fault, Grid, Recorder, demo_lines
+from locator.simulation import Bus, Energisation, Fault, Grid, Recorder, demo_lines
 from tests.locator.wave_events import CURRENTS, OVERHEAD, PLAIN, analysed, exhibit, holds, line_of, result_of, row
 
 BIPOLE = Recorder(rate_hz=2e5, quantities="I")
@@ -60,3 +60,8 @@ def test_a_velocity_that_seems_to_put_the_fault_past_the_end_does_not_lose_it(km
 def test_channels_that_show_only_noise_do_not_call_the_line_healthy():
     deaf = Recorder(quantities="I", high_pass_khz=10, noise=1.0)
     assert result_of(PLAIN, Fault(31.4), [deaf]).status == "undetermined"
+
+
+def test_a_high_passed_channel_cannot_show_that_the_line_was_dead():
+    result = result_of(PLAIN, Energisation(), [Recorder("West", quantities="I", high_pass_khz=10)], kind="fault")
+    assert result.status == "undetermined"
