@@ -9,7 +9,7 @@ import re
 TERMS = {
     "Swapped ends": r"swapped|mirror",
     "Evidence that disagrees": r"disagree|second place|cannot be those of one fault|fit neither",
-    "Velocity and length": r"velocit|take .* to cross",
+    "Velocity and length": r"velocit|take .* to cross|echoes time one",
     "Clocks": r"clock|time (source|zone|stamp)",
     "Plant on the line": r"reactor|series capacitor|\btaps?\b|parallel circuit",
     "Polarity": r"polarit|reversed",

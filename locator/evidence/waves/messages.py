@@ -175,7 +175,7 @@ def _too_slow(slow: found.TooSlow) -> str:
     rates = " and ".join(f"{rate_hz / 1e3:.4g} kHz at {station}" for station, rate_hz in slow.rates_hz)
     return (
         f"Travelling waves need {SLOWEST_FRONT_RATE_HZ / 1e3:g} kHz or more, but the sample rate is {rates}. "
-        "Add the wave recorder's file, or type its time stamps."
+        "Add a wave record, or type the arrival times."
     )
 
 
