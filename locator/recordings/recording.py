@@ -58,7 +58,8 @@ class StatusChannel:
     bit: int = 0
 
     def values(self) -> NDArray[np.bool_]:
-        states: NDArray[np.bool_] = (np.nan_to_num(self.words).astype(np.int64) >> self.bit) & 1 == 1
+        words = np.nan_to_num(self.words).clip(-(2**31), 2**31) if self.words.dtype.kind == "f" else self.words
+        states: NDArray[np.bool_] = (words.astype(np.int64) >> self.bit) & 1 == 1
         return states
 
 

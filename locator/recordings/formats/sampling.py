@@ -147,7 +147,7 @@ def from_times(times: Numbers, tick_s: float, resolution: float) -> Sampling:
         fitted_step = float(centred @ elapsed / (centred @ centred))
         return Sampling(float(f"{1 / (fitted_step * tick_s):.12g}"), None, warnings)
     # Samples that share a time are spread up to the next time.
-    distinct = np.flatnonzero(np.diff(elapsed, prepend=-1.0) > 0)
+    distinct = np.flatnonzero(np.diff(elapsed, prepend=-usual) > 1e-9 * usual)
     times_s = _with_blanks_filled(elapsed, distinct) * tick_s
     first = min(FIRST_RATE_STEPS, len(steps))
     return Sampling(first / float(times_s[first]), times_s, warnings)

@@ -142,8 +142,10 @@ def times_of(rows: Rows, column: int) -> tuple[Floats, str]:
     """Seconds from the earliest row, and that row's date and time. The date may stand in the column before."""
     stamps_ns = [parse_clock("1970-01-01 " + _time_of_day(row[column])).start_ns for row in rows]
     times_ns = np.array([np.nan if stamp is None else stamp for stamp in stamps_ns])
-    times_s = ((times_ns - times_ns[0] + DAY_NS / 2) % DAY_NS - DAY_NS / 2) / NS_PER_S
-    earliest = int(np.argmin(np.nan_to_num(times_s))) if np.mean(np.diff(times_s) < 0) > 0.1 else 0
+    earliest = int(np.argmax(np.isfinite(times_ns)))
+    times_s = ((times_ns - times_ns[earliest] + DAY_NS / 2) % DAY_NS - DAY_NS / 2) / NS_PER_S
+    if np.sum(np.diff(times_s) < 0) > len(rows) / 10:
+        earliest = int(np.nanargmin(times_s))
     first = rows[earliest][column]
     dated = first if _time_of_day(first) != first or not column else f"{rows[earliest][column - 1]} {first}"
     return times_s - times_s[earliest], dated

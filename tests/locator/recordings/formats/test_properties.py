@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.locator.recordings.formats.files import cfg, dat, recording, values
+from tests.locator.recordings.formats.files import cfg, dat, pair, recording, values
 from tests.locator.recordings.formats.fuzzing import MOST_BYTES, SAMPLES, WORKBOOKS, check, spoilt
 
 EXTENSIONS = ["cfg", "dat", "cff", "zip", "cev", "eve", "pqd", "pl4", "inf", "out", "mat", "csv", "xlsx", "xls", "x"]
@@ -45,3 +45,16 @@ def test_what_is_written_is_read_back(counts, data_type, gain):
 
 def test_values_near_the_smallest_float_can_be_interpolated():
     check({"r.csv": b"t (us),IA (A)\n0,0\n1,1e-320\n2,3e-320\n3,1\n4,nan\n5,2\n6,1\n"})
+
+
+@pytest.mark.parametrize(
+    "files",
+    [
+        pair(cfg(rates=["0,6"]), dat([[1, 2]] * 6, stamps=[0, 1e-320, 2000, 3000, 4000, 5000])),
+        pair(cfg(statuses=["TRIP"]), dat(states=[[1e308]] * 4)),
+        {"r.csv": b"Time;IA (A)\n10:00:00.1;1,5\n"},
+    ],
+    ids=["a step of next to nothing", "an endless status", "one clock time"],
+)
+def test_extreme_values_give_a_usable_recording_or_a_refusal(files):
+    check(files)
