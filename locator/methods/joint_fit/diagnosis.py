@@ -95,6 +95,9 @@ def _weighed(best: Wiring, rivals: list[Wiring], findings: Findings, *, faulted:
         each.before is not None or voltage_is_faulted(each, model.line.voltage_kv) for each in terminals
     ):
         return _no_fault(model)
+    # A saturated CT makes a second harmonic too, but not alike at every end.
+    if len(terminals) > 1 and all(each.magnetises for each in terminals):
+        return _no_fault(model)
     diagnosis = Diagnosis("external", messages.outside(outcome), outcome.fault_type, messages.outside_doubts(outcome))
     return PhasorEvidence.without_location(diagnosis, Skipped("finds that the fault is not on this line"))
 

@@ -36,7 +36,7 @@ def wirings(model: Model, learned: Circuit | None) -> list[Wiring]:
     for terminals, turned, cost in _alternatives(model, outcome):
         to_beat = min(each.outcome.best.cost + each.cost - each.outcome.cost for each in found) - cost
         outcome = examine(model.with_terminals(terminals), learned, to_beat)
-        if not _mirrors_a_bus_fault(outcome, turned):
+        if not _is_idle(outcome, turned):
             found.append(Wiring(outcome, outcome.cost + cost, turned, swapped=not turned))
     found.sort(key=lambda each: each.cost)
     return [
@@ -56,8 +56,10 @@ def _alternatives(model: Model, outcome: Outcome) -> Iterator[tuple[list[Termina
     sets = [outward] if outward and (agrees is None or len(outward) == len(terminals)) else []
     if agrees is False or (agrees is None and (mirrored or not outcome.best.is_plain)):
         sets += [(each,) for each in terminals[: len(model.legs.ends)] if each.is_connected]
+    # A lone station that did not trip has only the fit to speak for a fault ahead, and that fits nearly anything.
+    cost = REVERSED_COST * (1 + (len(terminals) == 1 and not terminals[0].tripped))
     for turned in dict.fromkeys(sets):
-        yield [each.reversed() if each in turned else each for each in terminals], turned, REVERSED_COST
+        yield [each.reversed() if each in turned else each for each in terminals], turned, cost
     kinds = [section.kind for section in model.line.sections]
     if len(terminals) == 2 and not model.line.branches and kinds != kinds[::-1] and outcome.best.is_surprising:
         first, second = terminals
@@ -68,11 +70,16 @@ def _alternatives(model: Model, outcome: Outcome) -> Iterator[tuple[list[Termina
         yield moved, (), SWAPPED_COST
 
 
-def _mirrors_a_bus_fault(outcome: Outcome, turned: tuple[Terminal, ...]) -> bool:
-    """To a lone station, a fault on its bus looks just like one on its doorstep with reversed CTs, and is likelier."""
-    parabolas = outcome.best.solution.parabolas
-    alone = len(outcome.solver.model.terminals) == 1 and bool(outcome.best.zone)
-    return alone and any(abs(parabolas.km[0] - each.km) < SIGMAS_95 * parabolas.sigma_km[0] for each in turned)
+def _is_idle(outcome: Outcome, turned: tuple[Terminal, ...]) -> bool:
+    """Whether turning a lone station's CTs only trades a fault behind it for one past the line, or on its doorstep.
+
+    The second looks just like a fault on its bus, which is likelier.
+    """
+    if len(outcome.solver.model.terminals) > 1 or not outcome.best.zone:
+        return False
+    km, sigma_km = outcome.best.solution.parabolas.km[0], outcome.best.solution.parabolas.sigma_km[0]
+    is_past = not -SIGMAS_95 * sigma_km < km < outcome.solver.model.length_km + SIGMAS_95 * sigma_km
+    return is_past or any(abs(km - each.km) < SIGMAS_95 * sigma_km for each in turned)
 
 
 def _load_agrees(model: Model) -> bool | None:
