@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from locator.documents.line import Line
 from locator.documents.result import Candidate, FaultType, Interval, MethodRow, Result
 from locator.evidence.bundle import Evidence
 from locator.evidence.diagnosis import Diagnosis
@@ -48,9 +49,15 @@ def draw_verdict(evidence: Evidence, answers: Mapping[str, Estimate | Skipped], 
         fault_resistance_ohm=next((ohms for ohms in resistances if ohms is not None), None),
         methods=tuple(_row(name, answer, name in used) for name, answer in answers.items()),
         measured_velocity=next((velocity for velocity in velocities if velocity), None),
-        learned_from=sum(event.used for event in learned.events) if (learned := evidence.line.learned) else 0,
+        learned_from=_learned_from(evidence.line),
         warnings=tuple(dict.fromkeys(warnings)),
     )
+
+
+def _learned_from(line: Line) -> int:
+    """An edit of the sections leaves only the stations' own values, which is too little to count."""
+    applies = line.learned is not None and line.learned.sections == line.sections_key
+    return sum(event.used for event in line.learned.events) if line.learned and applies else 0
 
 
 def _conclusion(

@@ -25,6 +25,7 @@ class Fit:
     phasors: Complexes
     noise: Floats
     drift: Complexes
+    second_harmonic: Complexes  # of what the fit leaves over
 
 
 def fit_phasors(values: Floats, cycle: float, span: tuple[int, int], origin: float, *, offset: bool) -> Fit:
@@ -51,7 +52,8 @@ def fit_phasors(values: Floats, cycle: float, span: tuple[int, int], origin: flo
     step_rad = 2 * np.pi / cycle
     slopes = np.gradient(rest, np.sin(step_rad), axis=-1) @ solver[:2].T * (cycle >= FEWEST_FOR_SLOPES)
     to_phasor = np.array([1, -1j]) / np.sqrt(2)
-    return Fit(weights[..., :2] @ to_phasor, noise, slopes @ to_phasor)
+    second = residual @ (arch * np.exp(-2j * step_rad * np.arange(start, end))) * np.sqrt(2) / arch.sum()
+    return Fit(weights[..., :2] @ to_phasor, noise, slopes @ to_phasor, second)
 
 
 def _offset_terms(cycles: float, samples: int) -> int:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from locator.arrays import Complexes, Floats
+from locator.arrays import Floats
 from locator.documents.line import Line
 from locator.measurement.phasors.ct_saturation import FEWEST_PER_CYCLE, Damage, Mended, unclipped, unsaturated
 from locator.measurement.phasors.fault_states import Timeline
@@ -186,18 +186,15 @@ def _terminal(line: Line, reading: Reading, span: tuple[int, int], set_by_user: 
         steady=reading.timeline.steady or reading.timeline.interrupted,
         energised=energised,
         tripped=reading.timeline.tripped,
-        magnetises=before is not None
-        and not mended
-        and _magnetises(values[1], waveform.cycle, span, during.phasors[1] - before.phasors[1]),
+        magnetises=before is not None and not mended and _magnetises(before, during, waveform.cycle, span),
         saturated=any(quantity for quantity, _ in mended),
     )
 
 
-def _magnetises(amps: Floats, cycle: float, span: tuple[int, int], added: Complexes) -> bool:
+def _magnetises(before: Fit, during: Fit, cycle: float, span: tuple[int, int]) -> bool:
     if cycle < FEWEST_PER_CYCLE or span[1] - span[0] < 2 * cycle:
         return False
-    second = fit_phasors(amps, cycle / 2, span, 0, offset=False).phasors
-    return size(second) > INRUSH_SHARE * size(added)
+    return size(during.second_harmonic[1]) > INRUSH_SHARE * size(during.phasors[1] - before.phasors[1])
 
 
 def _with_prefault(reading: Reading) -> tuple[Waveform, tuple[int, int] | None]:

@@ -56,7 +56,8 @@ def _conclusion(model: Model) -> PhasorEvidence:
     faulted = any(shows_fault(each, model.line_ohm, line.voltage_kv) for each in terminals if each.has_volts)
     if not faulted and len(terminals) == 1:
         # One station cannot tell a small fault current from unbalanced load, and a trip makes the fault the likelier.
-        if first.tripped and is_unbalanced(first):
+        rose = first.before is not None and size(first.during[1]) > size(first.before[1]) + size(first.change[1]) / 2
+        if first.tripped and (rose or is_unbalanced(first)):
             return undecided(messages.faint(first), reason="finds too little fault current to work from one end")
         return _no_fault(model)
     best, *rivals = wirings(model, line.learned.circuit if line.learned else None)

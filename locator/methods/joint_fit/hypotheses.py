@@ -103,6 +103,10 @@ def examine(model: Model, learned: Circuit | None, to_beat: float = np.inf) -> O
     starts = []
     for spot, zone in spots:
         start = solver.start(_placed(solver, values, spot), spot)
+        if zone:
+            start = solver.start(start, spot, zone)
+            spot = solver.spot_at(start, spot, zone)
+            start = solver.start(start, spot)
         linear, start, _ = solver.settle(start, spot, zone, account, most_steps=1)
         starts.append((solver.weigh(linear, [replace(account, roughness=3.0)]).least(zone), start, linear.spot, zone))
     fits: list[Hypothesis] = []
@@ -112,7 +116,7 @@ def examine(model: Model, learned: Circuit | None, to_beat: float = np.inf) -> O
         if fits and first_cost > first_best + 10 * HOPELESS_COST and min(fits, key=lambda fit: fit.cost).is_plain:
             continue
         if zone:
-            spot = replace(spot, stretch=next((s for s in zone if start[0] * model.length_km <= s.to_km), zone[-1]))
+            spot = solver.spot_at(start, spot, zone)
         solution = solver.solve(start, spot, zone, account, best + HOPELESS_COST)
         if zone and not _leaks(model, solution) and fits:
             continue

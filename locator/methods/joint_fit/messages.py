@@ -39,8 +39,8 @@ ALLOWANCES = {
 
 def faint(terminal: Terminal) -> str:
     return (
-        f"The currents at {terminal.name} were unbalanced when the line was switched out, as in a fault through a "
-        "high resistance, such as a tree. Add the far end's record, which would show it."
+        f"The currents at {terminal.name} rose or were unbalanced before the line was switched out, as in a fault "
+        "through a high resistance, such as a tree. Add the far end's record, which would show it."
     )
 
 

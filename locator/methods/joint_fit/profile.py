@@ -99,7 +99,7 @@ def _edges_km(stretch: Stretch, length_km: float, km: float) -> Floats:
 def _moved(solver: Solver, solution: Solution, values: Floats, stretch: Stretch, km: float) -> tuple[Linear, Floats]:
     values, spot = values.copy(), replace(solution.linear.spot, stretch=stretch)
     values[0] = km / solver.model.length_km
-    linear, values, _ = solver.settle(values, spot, (), solution.account, most_steps=3)
+    linear, values, _ = solver.settle(solver.start(values, spot), spot, (), solution.account, most_steps=4)
     return linear, values
 
 

@@ -22,6 +22,7 @@ from locator.network.legs import Stretch
 
 NUDGE = 1e-7
 MOST_STEPS = 8
+LONG_STEP = 0.25
 MOST_MISTAKES = 7
 # A fit has settled when its cost moves by less than this.
 SETTLED_COST = 0.3
@@ -162,18 +163,25 @@ class Solver:
             linear = self.linearise(values, spot)
             values, cost, moved = self._step(linear, account, zone)
             if zone:
-                km = values[0] * self.model.length_km
-                spot = replace(spot, stretch=next((each for each in zone if km <= each.to_km), zone[-1]))
+                spot = self.spot_at(values, spot, zone)
+            # The voltages and currents follow a long step badly, and the next slopes would be taken far from any fit.
+            if np.abs(np.delete(values - linear.values, self.free)).max() > LONG_STEP:
+                values = self.start(values, spot)
             change, last = abs(cost - last), cost
             if change < SETTLED_COST and moved < 0.3:
                 return linear, values, 0.0
         return linear, values, 0.0 if np.isinf(change) else change
 
-    def start(self, values: Floats, spot: Spot) -> Floats:
-        """The voltages and currents that fit best with all else held, and the fault's resistance left free."""
-        nudged = values + NUDGE * np.eye(len(values) + 1, len(values), -1)[[0, *np.add(self.free, 1)]]
-        blocks, _ = self.equations.blocks(nudged, spot)
-        blocks = [block for block in blocks if not block.name.startswith(("resistive", "absorbing", "level"))]
+    def spot_at(self, values: Floats, spot: Spot, zone: Sequence[Stretch]) -> Spot:
+        km = values[0] * self.model.length_km
+        return replace(spot, stretch=next((each for each in zone if km <= each.to_km), zone[-1]))
+
+    def start(self, values: Floats, spot: Spot, zone: Sequence[Stretch] = ()) -> Floats:
+        """The voltages and currents that fit best with all else held. With a `zone`, the place moves inside it too."""
+        columns = [0, *self.free] if zone else self.free
+        nudged = values + NUDGE * np.eye(len(values) + 1, len(values), -1)[[0, *np.add(columns, 1)]]
+        left_out = ("absorbing", "level") if zone else ("absorbing", "level", "resistive")
+        blocks = [block for block in self.equations.blocks(nudged, spot)[0] if not block.name.startswith(left_out)]
         misfits = np.hstack([as_real(block.misfit) for block in blocks])
         weights = np.repeat(
             [_first_weight(block, self.model.amps) for block in blocks],
@@ -181,7 +189,9 @@ class Solver:
         )
         slopes = (misfits[1:] - misfits[0]).T / NUDGE * weights[:, None]
         values = values.copy()
-        values[self.free] -= np.linalg.lstsq(slopes, misfits[0] * weights)[0]
+        values[columns] -= np.linalg.lstsq(slopes, misfits[0] * weights)[0]
+        if zone:
+            values[0] = np.clip(values[0], *np.divide([zone[0].from_km, zone[-1].to_km], self.model.length_km))
         return values
 
     def linearise(self, values: Floats, spot: Spot) -> Linear:
@@ -315,7 +325,7 @@ class Solver:
         step = self.mean + shift + prior @ (slopes.T @ pull) - linear.values
         step[0], step[self.free] = moved, 0
         # Sizes enter by their logarithms, so a long step in one would overshoot.
-        step /= max(np.abs(step[1:]).max() / 1.5, 1)
+        step /= max(np.abs(step[1:]).max() / (4 * LONG_STEP), 1)
         unexplained = linear.misfit + linear.slopes @ step + row_variances * (linear.rest @ pull)
         explained = linear.basis[:, : len(self.free)].T @ unexplained
         step[self.free] = -solve_triangular(linear.triangle, explained, check_finite=False)
@@ -326,6 +336,7 @@ def _first_weight(block: Block, amps: float) -> float:
     """Before there is a solution to size the doubts by, measurements count fully and the rest only break ties."""
     kind = block.name.partition("|")[0]
     trust = {"before": 1, "during": 1, "healthy": 1, "twin": 1, "residual": 1, "source law": 0.3, "source swing": 0.3}
+    trust["resistive"] = 0.1
     return trust.get(kind, 0.01) / (amps if kind in ("healthy", "residual") or "|current|" in block.name else 1)
 
 

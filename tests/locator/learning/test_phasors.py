@@ -168,6 +168,7 @@ def test_editing_a_section_discards_the_learned_impedances():
         for learned in (taught().learned, None)
     )
     assert kept.distance_km == pytest.approx(fresh.distance_km, rel=0.03)
+    assert kept.learned_from == 0
     assert not any(each.used for each in learn(edited, past()).learned.events)
 
 

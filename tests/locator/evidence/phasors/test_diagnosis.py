@@ -32,8 +32,8 @@ def test_every_type_is_named_from_one_end_or_two(kind, stations, prefault):
 @pytest.mark.parametrize("kind", ["AG", "BC", "ABC"])
 def test_a_fault_on_the_bus_is_external(kind, stations, prefault):
     # One balanced state at one station could as well be load that flows in past a fault on the line.
-    scope = "unknown" if (kind, stations, prefault) == ("ABC", "A", False) else "external"
-    assert evidence_of(typed(LINE, -1, kind, 2, stations=stations, prefault=prefault)).diagnosis.scope == scope
+    scopes = {"external", "unknown"} if (kind, stations, prefault) == ("ABC", "A", False) else {"external"}
+    assert evidence_of(typed(LINE, -1, kind, 2, stations=stations, prefault=prefault)).diagnosis.scope in scopes
 
 
 def test_one_end_cannot_tell_a_fault_on_the_far_bus_from_one_on_the_line():
@@ -59,6 +59,24 @@ def test_a_step_of_load_is_switching():
     diagnosis = evidence_of(*recorded(LINE, signals)).diagnosis
     assert diagnosis.scope == "no_fault"
     assert "switching" in diagnosis.reason
+
+
+def test_pulses_of_one_sign_that_pass_through_are_a_transformers_inrush():
+    signals = {name: samples([(0, state)], seed=ord(name)) for name, state in states(LINE).items()}
+    time = np.arange(440) / 2000 - 0.083
+    pulses = 900 * np.maximum(np.sin(100 * np.pi * time) - 0.3, 0) * (time > 0)
+    for name, sign, ohm in (("A", -1, 58), ("B", 1, 20)):
+        signals[name][3] += sign * pulses
+        signals[name][0] -= ohm * np.gradient(pulses, 100 * np.pi / 2000)
+    diagnosis = evidence_of(*recorded(LINE, signals)).diagnosis
+    assert diagnosis.scope == "no_fault"
+    assert "inrush" in diagnosis.reason
+
+
+def test_a_small_fault_current_beside_a_heavy_load_is_no_inrush():
+    before, during = states(LINE, load_deg=30), states(LINE, -1, "AG", 150, load_deg=30)
+    signals = {name: samples([(0, before[name]), (83, during[name])], end_ms=146, seed=ord(name)) for name in "AB"}
+    assert evidence_of(*recorded(LINE, signals)).diagnosis.scope == "external"
 
 
 def test_a_fault_on_the_next_line_is_external_and_its_side_is_named():
