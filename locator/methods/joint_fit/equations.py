@@ -13,6 +13,7 @@ from locator.arrays import Complexes, Floats
 from locator.documents.result import FaultType
 from locator.measurement.phasors.terminal import QUANTITIES, Terminal
 from locator.methods.joint_fit.model import MODES, Model, Spot, Walk
+from locator.methods.joint_fit.priors import stated_roughness
 from locator.network.legs import End
 from locator.network.sequences import BALANCED, CLARKE, PHASES, size
 
@@ -20,7 +21,7 @@ from locator.network.sequences import BALANCED, CLARKE, PHASES, size
 RESOLUTION = 1e-5
 # Most of what a window's own fit leaves over is ringing, which the drift accounts for.
 NOISE_SHARE = 0.6
-# Unequal capacitances to earth, and induction from lines nearby, as a share of the charging current.
+# Unequal capacitances to earth, and induction from lines nearby, as a share of the charging current of a usual line.
 CHARGING_SKEW = 0.03
 # A healthy grid's unbalance in voltage, and the load's in current.
 UNBALANCE = (0.015, 0.12)
@@ -98,7 +99,8 @@ class Equations:
         """Floors and natural sizes, as (before and during, quantity, phase)."""
         volts, during = self.model.volts, self.during[terminal.name]
         before = during if terminal.before is None else terminal.before / volts
-        charging = CHARGING_SKEW * self.priors.doubts.skew * self.model.charging_siemens
+        share = CHARGING_SKEW * self.priors.doubts.skew * max(stated_roughness(self.model.line), 1 / 3)
+        charging = share * self.model.charging_siemens
         least = np.array([[RESOLUTION], [np.hypot(RESOLUTION * self.model.amps, charging)]])
         floors = np.hypot(np.array([terminal.before_noise, NOISE_SHARE * terminal.during_noise]) / volts, least)
         # One phase's error leaks into the others, and a CT that is built for the fault reads the load coarsely.
