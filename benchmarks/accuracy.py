@@ -16,6 +16,7 @@ import locator
 from benchmarks import accuracy_cases as cases
 from benchmarks.accuracy_cases import Draw, Setup, Trial, log_uniform, pick, with_fault, with_recorders, with_setup
 from locator.documents.result import Result
+from locator.learning.lesson import place_on
 from locator.simulation import demo_lines
 
 # A crew is misled by a place that is off by more than both of these.
@@ -81,6 +82,9 @@ SCENARIOS: dict[str, Callable[[Generator], Setup | Trial]] = {
     "Relays, swapped phases": with_recorders(RELAYS, lambda rng: {"phase_order": pick(rng, ("ACB", "BCA", "CBA"))}, 1),
     "Relays, a wrong ratio": with_recorders(RELAYS, lambda rng: {"current_ratio": pick(rng, (0.5, 0.8, 1.5, 5))}, 1),
     "Relays, reactors and series capacitors": with_setup(cases.ac_event(0, 2, shortest_km=150), cases.compensated),
+    "Relays, three ends": with_setup(RELAYS, cases.teed),
+    "Relays, a double circuit": with_setup(RELAYS, cases.doubled),
+    "Relays, one end without voltages": with_recorders(RELAYS, lambda rng: {"quantities": "I"}, 1),
     "Relay, one end": ONE_RELAY,
     "Relay, one end, saturated": with_recorders(ONE_RELAY, lambda rng: {"saturation": rng.uniform(1.5, 4)}),
     "Cable test, 0.05 to 5 Ω": cases.cable_test(0.05, 5),
@@ -109,10 +113,12 @@ def judge(result: Result, trial: Trial) -> Outcome:
     if trial.status != "located" or trial.fault is None or result.distance_km is None or not located:
         return Outcome(result.status == trial.status, misled=located)
     low_km, high_km = result.interval_km or (result.distance_km, result.distance_km)
-    length_km = trial.simulation.event.line.length_km
-    error, half_width = abs(result.distance_km - trial.fault.km) / length_km, (high_km - low_km) / 2 / length_km
+    line, fault = trial.simulation.event.line, trial.fault
+    found, true = place_on(line, result.distance_km, 0, result.branch), place_on(line, fault.km, 0, fault.branch)
+    true_km = true.seen_from(found).distance_km
+    error, half_width = abs(result.distance_km - true_km) / line.length_km, (high_km - low_km) / 2 / line.length_km
     misled = error > max(MISLED_HALF_WIDTHS * half_width, MISLED_SHARE_OF_LINE)
-    covered = low_km <= trial.fault.km <= high_km
+    covered = low_km <= true_km <= high_km
     return Outcome(True, misled, error, half_width, covered, result.fault_type == trial.fault.type)
 
 

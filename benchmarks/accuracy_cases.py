@@ -8,7 +8,16 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from locator.documents.line import Line, Section, SectionKind, SeriesCapacitor, ShuntReactor, Station
+from locator.documents.line import (
+    Branch,
+    Line,
+    ParallelCircuit,
+    Section,
+    SectionKind,
+    SeriesCapacitor,
+    ShuntReactor,
+    Station,
+)
 from locator.documents.result import FaultType, Status
 from locator.network.place import SIGMAS_95
 from locator.network.route import STATED_VELOCITY_PERCENT
@@ -58,7 +67,8 @@ class Setup:
         simulation = Simulation(event.model_copy(update={"line": self.line, "kind": "fault"}), files)
         if not isinstance(self.cause, Fault):
             return Trial(simulation, "no_fault")
-        return Trial(simulation, "located" if 0 <= self.cause.km <= self.line.length_km else "external", self.cause)
+        is_on_line = 0 <= self.cause.km <= self.line.via(self.cause.branch).length_km
+        return Trial(simulation, "located" if is_on_line else "external", self.cause)
 
 
 Draw = Callable[[Generator], Setup]
@@ -233,6 +243,29 @@ def compensated(setup: Setup, rng: Generator) -> Setup:
         ohms = 0.35 * sum((each.x1_ohm_per_km or 0) * each.length_km for each in line.sections)
         plant["series_capacitors"] = (SeriesCapacitor(at_km=pick(rng, (0, 0.5, 1)) * line.length_km, x_ohm=ohms),)
     return replace(setup, line=line.model_copy(update=plant))
+
+
+def teed(setup: Setup, rng: Generator) -> Setup:
+    """A branch with a relay at its end. Every third fault is on it."""
+    line, fault = setup.line, setup.cause
+    assert isinstance(fault, Fault)
+    spur_km, tee_km = round(log_uniform(rng, 5, 40), 3), round(rng.uniform(0.2, 0.8) * line.length_km, 3)
+    spur = line.sections[0].model_copy(update={"length_km": spur_km})
+    branch = Branch(name="Spur", from_km=tee_km, sections=(spur,), stations=(Station(name="Mill", at_km=spur_km),))
+    if rng.random() < 1 / 3:
+        fault = replace(fault, km=tee_km + rng.uniform(0.02, 0.98) * spur_km, branch="Spur")
+    recorders = (*setup.recorders, replace(setup.recorders[0], station="Mill", clock_error_us=rng.uniform(-2e6, 2e6)))
+    return replace(setup, line=line.model_copy(update={"branches": (branch,)}), cause=fault, recorders=recorders)
+
+
+def doubled(setup: Setup, rng: Generator) -> Setup:
+    """A twin on the same towers, whose residual current the relays record."""
+    first = setup.line.sections[0]
+    assert first.x0_ohm_per_km is not None
+    mutual = rng.uniform(0.45, 0.6) * first.x0_ohm_per_km
+    twin = ParallelCircuit(from_km=0, to_km=setup.line.length_km, same_buses=True, x0m_ohm_per_km=mutual)
+    sections = (first.model_copy(update={"length_km": setup.line.length_km}),)
+    return replace(setup, line=setup.line.model_copy(update={"sections": sections, "parallel_circuits": (twin,)}))
 
 
 def on_neighbour(setup: Setup, rng: Generator) -> Setup:
