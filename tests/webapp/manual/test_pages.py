@@ -20,7 +20,7 @@ def test_every_link_from_a_page_has_its_heading_in_the_manual():
     texts = (path.read_text(encoding="utf-8") for path in TEMPLATES.rglob("*.html"))
     places = {place for text in texts for place in re.findall(r'{% manual "([^"]+)" ', text)}
     places |= {f"warnings#{anchor_of(heading)}" for heading in TERMS}
-    assert "events#channels" in places
+    assert "events#correct-a-ct-a-vt-or-a-clock" in places
     for name, _, anchor in (place.partition("#") for place in places):
         assert anchor in {"", *anchors(name)}, f"{name}#{anchor}"
 
