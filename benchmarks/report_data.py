@@ -1,19 +1,15 @@
 """The size of a report's data and the cost of a zoom, for short and long records, through the server's views."""
 
-import os
 import re
 import time
 from dataclasses import replace
 from statistics import median
-from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING
 
-import django
 import numpy as np
-from django.core.management import call_command
-from django.db import connection
 
 import locator
+from benchmarks.store import throwaway_store
 from locator.documents.analysis import Analysis
 from locator.documents.event import Event
 from locator.simulation.demos import DEMOS
@@ -29,14 +25,8 @@ MOST_BYTES, MOST_RATIO = 1_000_000, 2
 
 
 def run() -> None:
-    with TemporaryDirectory() as home:
-        for name in ("FAULTLINE_DATABASE_URL", "FAULTLINE_REDIS_URL"):
-            os.environ.pop(name, None)
-        os.environ |= {"FAULTLINE_HOME": home, "DJANGO_SETTINGS_MODULE": "webapp.settings"}
-        django.setup()
-        call_command("migrate", verbosity=0)
+    with throwaway_store():
         _measure()
-        connection.close()
 
 
 def _measure() -> None:

@@ -4,19 +4,17 @@
 """
 
 import hashlib
-import os
 import sys
 import time
 import uuid
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
-import django
 import numpy as np
 
 import locator
+from benchmarks.store import throwaway_store
 from locator.simulation.demos import DEMOS
 
 MOST_SHARE = 0.5
@@ -24,10 +22,7 @@ MOST_SHARE = 0.5
 
 def run(*paths: str) -> None:
     events = (locator.load_event(Path(path)) for path in paths) if paths else (demo.make() for demo in DEMOS)
-    with TemporaryDirectory() as home:
-        os.environ.pop("FAULTLINE_STORAGE", None)
-        os.environ |= {"FAULTLINE_HOME": home, "DJANGO_SETTINGS_MODULE": "webapp.settings"}
-        django.setup()
+    with throwaway_store():
         totals = _measure(events)
     if not totals:
         raise SystemExit("None of these events has a recording.")

@@ -1,15 +1,12 @@
 """What the record viewer sends, and what a zoom costs, for a short and a long record, through the server's views."""
 
-import os
 import time
 from statistics import median
-from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING
 
-import django
 import numpy as np
-from django.core.management import call_command
-from django.db import connection
+
+from benchmarks.store import throwaway_store
 
 if TYPE_CHECKING:
     from django.test import Client
@@ -25,14 +22,8 @@ MOST_BYTES_RATIO, MOST_TIME_RATIO = 1.0, 1.5
 
 
 def run() -> None:
-    with TemporaryDirectory() as home:
-        for name in ("FAULTLINE_DATABASE_URL", "FAULTLINE_REDIS_URL"):
-            os.environ.pop(name, None)
-        os.environ |= {"FAULTLINE_HOME": home, "DJANGO_SETTINGS_MODULE": "webapp.settings"}
-        django.setup()
-        call_command("migrate", verbosity=0)
+    with throwaway_store():
         _measure()
-        connection.close()
 
 
 def _measure() -> None:
