@@ -164,7 +164,7 @@ def cable_on_test() -> Line:
 def old_line(*, as_built: bool = False) -> Line:
     """Its stated data come from a table of conductors and a guess at the soil, as they often do."""
     data = (0.125, 0.412, 9.1, 0.31, 1.13, 5.7) if as_built else (0.119, 0.401, 9.0, 0.29, 1.29, 5.6)
-    sections = (_section("Heath", "overhead", 72.5, None, *data),)
+    sections = (_section("Common", "overhead", 72.5, None, *data),)
     return Line(
         name="Heath–Brook 110 kV, with a past (demo)",
         frequency_hz=50,

@@ -43,7 +43,7 @@ class Clue:
 CLUES = (
     Clue("The recorder names this station.", lambda each: each.station),
     Clue("The file is named after this station.", lambda each: base_name(stem(each.path))),
-    Clue("Its folder is named after this station.", lambda each: each.path.rpartition("/")[0]),
+    Clue("Its folder or archive is named after this station.", lambda each: each.path.rpartition("/")[0]),
 )
 
 

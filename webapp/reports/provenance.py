@@ -149,13 +149,14 @@ def _stations(event: Event) -> Table:
 
 
 def _equipment(line: Line) -> str:
-    return _listed(
+    listed = _listed(
         [f"shunt reactor of {figure(each.mvar)} Mvar at {figure(each.at_km)} km" for each in line.shunt_reactors]
         + [f"series capacitor at {figure(each.at_km)} km" for each in line.series_capacitors]
         + [f"tap at {figure(each.at_km)} km" for each in line.taps]
         + [f"tee to {each.name} at {figure(each.from_km)} km" for each in line.branches]
         + [_parallel(each) for each in line.parallel_circuits]
     )
+    return listed[:1].upper() + listed[1:]
 
 
 def _parallel(circuit: ParallelCircuit) -> str:
