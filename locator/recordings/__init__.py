@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from locator.recordings.loading import load_event, load_json, load_line
     from locator.recordings.preparation import as_analysed
     from locator.recordings.recording import SLOWEST_FRONT_RATE_HZ, Channel, Recording, Sampling, StatusChannel
-    from locator.recordings.roles import propose, recorder_key
+    from locator.recordings.roles import Proposal, propose, recorder_key
     from locator.recordings.roles.wiring import wire
     from locator.recordings.salvage import Remains, remains_of
     from locator.recordings.used_part import first_used_s
@@ -39,6 +39,7 @@ __all__ = [
     "Found",
     "Header",
     "LineSettings",
+    "Proposal",
     "RecorderAnswer",
     "Recording",
     "Remains",

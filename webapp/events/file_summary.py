@@ -12,6 +12,7 @@ from locator.recordings import (
     Channel,
     Found,
     LineSettings,
+    Proposal,
     Recording,
     folded,
     iso_time,
@@ -189,6 +190,7 @@ def _order(recording: Surveyed) -> tuple[bool, str]:
 def _surveyed(found: Found) -> Surveyed:
     recording = found.recording
     start_ns, unknown_units = recording.clock.start_ns, lacks(recording).units
+    proposals = {system: propose(recording, system) for system in get_args(System)}
     return Surveyed(
         file=found.file,
         member=found.member,
@@ -203,12 +205,12 @@ def _surveyed(found: Found) -> Surveyed:
         samples=recording.samples,
         cut_short=recording.cut_short,
         frequency_hz=recording.frequency_hz,
-        warnings=(*recording.warnings, *recording.sampling.warnings),
+        warnings=(*recording.warnings, *recording.sampling.warnings, *proposals["ac3"].left_out),
         channels=tuple(
             SurveyedChannel(name=each.name, unit=each.unit, unit_unknown=each.name in unknown_units, span=_span(each))
             for each in recording.channels
         ),
-        wiring={system: _circuits(recording, system) for system in get_args(System)},
+        wiring={system: _circuits(proposal) for system, proposal in proposals.items()},
         line_settings=recording.header.line,
     )
 
@@ -219,8 +221,7 @@ def _span(channel: Channel) -> tuple[float, float] | None:
     return None if np.isnan(least) else (least, greatest)
 
 
-def _circuits(recording: Recording, system: System) -> Circuits:
-    proposal = propose(recording, system)
+def _circuits(proposal: Proposal) -> Circuits:
     circuits = (
         Circuit(name=each.name, kind=each.kind, channels=each.roles, proposed=each in proposal.chosen)
         for each in proposal.circuits

@@ -36,6 +36,8 @@ def _name(heading: list[str], column: int) -> str:
     words = [word for word in re.finditer(r"\S+", top) if word.start() <= column]
     group = words[-1][0] if lower and words and GROUP.fullmatch(words[-1][0]) else ""
     downward = "".join(line[column : column + 1].strip() for line in (lower if group else [top, *lower]))
+    if re.fullmatch(r"\d\d \d\d.*", f"{group} {downward}"):  # a device number of its own, as 79 beside 81
+        group = ""
     return f"{group} {COMMANDS.get(downward, downward)}".strip() or f"Column {column + 1}"
 
 

@@ -191,3 +191,8 @@ def test_relay_records_on_a_line_without_impedances_lead_to_its_form_and_back(en
 def test_only_a_relays_frequency_casts_doubt_on_the_line(engineer_client, rate_hz, warned):
     sheet = Sheet.of_upload(engineer_client, comtrade("a", rate_hz=rate_hz), new_line(frequency_hz=60))
     assert ("The file says 50 Hz" in sheet.text) == warned
+
+
+def test_a_trend_is_called_one_before_any_analysis(upload):
+    rows = "\n".join(f"{n / 100},{100 + 900 * (n > 20)},101,99" for n in range(50))
+    assert "hold no waveform" in upload({"north.csv": f"t (s),IA (A),IB (A),IC (A)\n{rows}".encode()}).text
