@@ -1,5 +1,7 @@
-"""Whether every database can store a JSON value."""
+"""JSON values on any database: whether one can be stored, and how to know it again."""
 
+import hashlib
+import json
 import re
 from collections.abc import Mapping
 
@@ -9,6 +11,11 @@ from locator.documents import InputError
 UNSTORABLE = re.compile("[\0\ud800-\udfff]")
 # The documents nest five deep.
 DEEPEST = 20
+
+
+def digest(*parts: object) -> str:
+    """The same for equal values, in whatever order a database returns their keys."""
+    return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()
 
 
 def check_storable(content: object, what: str, depth: int = 0) -> None:

@@ -123,3 +123,11 @@ def test_a_reason_does_not_repeat_the_warning_that_stands_below_it():
     warning = "Check the line."
     result = samples.result(status="undetermined", reason=f"No place fits. {warning}", warnings=(warning,))
     assert verdict(result, samples.line()).reason == "No place fits."
+
+
+@pytest.mark.parametrize(
+    ("value", "within", "shown"),
+    [(0.41, 0.0044, "0.4100"), (-0.6586, 0.45, "−0.66"), (-0.0004, 0.45, "0.00"), (1234.5, 250, "1234")],
+)
+def test_a_learned_value_has_the_decimals_of_its_doubt(value, within, shown):
+    assert digits.to_its_doubt(value, within) == shown

@@ -1,7 +1,5 @@
 """What the pages and the API do to events. Every function may be repeated, or raced, without making a duplicate."""
 
-import hashlib
-import json
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
@@ -23,6 +21,7 @@ from webapp.events.file_summary import take_survey, title_after
 from webapp.events.models import Event, EventFile
 from webapp.events.storage import digests, release, storing
 from webapp.events.submission import submit
+from webapp.portable_json import digest
 
 Evidence = Mapping[str, Any]  # the event document, less its line
 
@@ -44,7 +43,7 @@ def create_draft(files: Mapping[str, bytes], user: User | None) -> Event:
     survey = take_survey(files, hashes)
     with storing(files, hashes):
         event, created = Event.objects.get_or_create(
-            fingerprint=_fingerprint("draft", user and user.pk, hashes),
+            fingerprint=digest("draft", user and user.pk, hashes),
             defaults={"survey": survey.dump(), "title": survey.title, "created_by": user},
         )
         if created:
@@ -61,7 +60,7 @@ def create_event(
     """
     evidence, finding = findings.split(evidence)
     hashes = digests(files)
-    fingerprint = _fingerprint(line.pk, evidence, hashes)
+    fingerprint = digest(line.pk, evidence, hashes)
     if files and "recordings" not in evidence and not Event.objects.filter(fingerprint=fingerprint).exists():
         survey = take_survey(files, hashes)
         evidence = {**evidence, "recordings": proposals.certain_entries(survey, line)}
@@ -229,7 +228,3 @@ def _attach(event: Event, hashes: Mapping[str, str]) -> None:
 def _forget_request(event: Event) -> None:
     """The event is no longer what its request made, so sending that again makes a new one."""
     Event.objects.filter(pk=event.pk).update(fingerprint=None)
-
-
-def _fingerprint(*parts: object) -> str:
-    return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()

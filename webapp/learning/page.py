@@ -11,6 +11,7 @@ from django.urls import reverse
 from lines.models import Calibration
 from lines.places import Place, apart_km, holds, on_leg
 from locator.documents import Learned, LearnedValue, Line, PastEvent, Replay
+from webapp.wording import digits
 
 KINDS = {
     "fault": "Fault",
@@ -19,7 +20,6 @@ KINDS = {
     "load": "Load",
     "unknown": "–",
 }
-MOST_DECIMALS = 6
 
 
 @dataclass(frozen=True)
@@ -39,10 +39,12 @@ class ValueRow:
     teachers: list[EventRow]
 
     @property
-    def decimals(self) -> int:
-        """Two digits of the doubt."""
-        within = self.value.within
-        return min(max(1 - math.floor(math.log10(within)), 0), MOST_DECIMALS) if within else MOST_DECIMALS
+    def learned(self) -> str:
+        return digits.to_its_doubt(self.value.learned, self.value.within)
+
+    @property
+    def within(self) -> str:
+        return digits.to_its_doubt(self.value.within, self.value.within)
 
     @property
     def differs(self) -> bool:

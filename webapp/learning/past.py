@@ -1,9 +1,5 @@
 """The events that a line learns from."""
 
-import hashlib
-import json
-from typing import Any
-
 from django.db.models import F, Q, QuerySet
 from django.db.models.lookups import IsNull
 
@@ -11,6 +7,7 @@ from lines.models import Line
 from webapp import __version__
 from webapp.events.models import REAL, Event
 from webapp.learning.models import Learning, Study
+from webapp.portable_json import digest
 
 # Putting the lessons together takes about a second for each, and must end within a worker's time limit.
 MOST_EVENTS = 100
@@ -38,8 +35,8 @@ def first_unstudied(line: Line, events: list[Event]) -> tuple[Event, str] | None
     """An event that has neither a lesson nor a refusal for its evidence on this line, and the hash of those inputs."""
     studies = Study.objects.filter(Q(lesson__isnull=False) | ~Q(error=""), event__line=line)
     settled = dict(studies.values_list("event", "inputs"))
-    ground = _digest(__version__, {field: value for field, value in line.document.items() if field not in LABELS})
-    inputs = ((event, _digest(ground, event.evidence, event.hashes())) for event in events)
+    ground = digest(__version__, {field: value for field, value in line.document.items() if field not in LABELS})
+    inputs = ((event, digest(ground, event.evidence, event.hashes())) for event in events)
     return next(((event, digest) for event, digest in inputs if settled.get(event.pk) != digest), None)
 
 
@@ -47,7 +44,3 @@ def refused(job: Learning) -> QuerySet[Study]:
     """The studies that were given up."""
     studies = Study.objects.filter(event__in=candidates(job).values("pk")).exclude(error="")
     return studies.select_related("event").only("error", "event__title").order_by("event__created_at")
-
-
-def _digest(*parts: Any) -> str:
-    return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()

@@ -9,6 +9,7 @@ from locator.documents import Event, Line, ParallelCircuit, RecordingEntry, Resu
 from locator.network import Route
 from webapp.reports.figures.style import prefixed
 from webapp.reports.report import Report
+from webapp.wording import digits
 
 SYSTEMS = {"ac3": "Three-phase AC", "dc": "DC", "ac1": "Single cable"}
 KINDS = {"fault": "Fault", "cable_test": "Cable test", "pulse_echo": "Pulse echo", "energisation": "Energisation"}
@@ -68,7 +69,9 @@ def learning(line: Line, result: Result) -> str:
 def _learned_values(line: Line, result: Result) -> Table:
     values = line.learned.values if line.learned and result.learned_from else ()
     rows = [
-        [each.name, each.unit, _number(each.stated), figure(each.learned, 4), figure(each.within)] for each in values
+        [each.name, each.unit, _number(each.stated)]
+        + [digits.to_its_doubt(number, each.within) for number in (each.learned, each.within)]
+        for each in values
     ]
     title = "Learned values"
     if line.learned and line.learned.sections != line.sections_key:

@@ -12,6 +12,7 @@ from locator.recordings import Remains, iso_time
 from webapp.viewer import header, placing
 from webapp.viewer.opening import Opened
 from webapp.viewer.records import Analog, Digital, Group, Record
+from webapp.wording import digits
 
 Json = dict[str, Any]
 
@@ -43,7 +44,7 @@ def describe(opened: Opened, *, with_settings: bool) -> Json:
 def _titles(records: list[Record]) -> list[str]:
     """Recordings of one station are told apart by their rates, or else by their files."""
     titles = [record.title for record in records]
-    for detail in (lambda record: header.rate(record.channels.timebase.rate_hz), lambda record: record.file):
+    for detail in (lambda record: digits.rate(record.channels.timebase.rate_hz), lambda record: record.file):
         counts = Counter(titles)
         titles = [
             title if counts[title] == 1 else f"{record.title}, {detail(record)}"

@@ -7,6 +7,7 @@ import numpy as np
 from lines.number_format import figure
 from locator.recordings import Recording, iso_time
 from webapp.viewer.records import Record
+from webapp.wording.digits import rate
 
 Fact = tuple[str, str]
 
@@ -68,11 +69,6 @@ def stamp(recording: Recording, after_s: float) -> str:
         return text
     hours, minutes = divmod(abs(clock.utc_offset_s) // 60, 60)
     return f"{text} UTC" + (f"{'−' if clock.utc_offset_s < 0 else '+'}{hours:02}:{minutes:02}" * bool(hours or minutes))
-
-
-def rate(rate_hz: float) -> str:
-    factor, unit = next(each for each in ((1e6, "MHz"), (1e3, "kHz"), (0, "Hz")) if rate_hz >= each[0])
-    return f"{figure(rate_hz / (factor or 1), 4)} {unit}"
 
 
 def _samples(record: Record) -> str:

@@ -2,11 +2,14 @@
 
 import math
 
+from lines.number_format import figure
 from lines.units import KM_PER_UNIT
 from locator.documents import Interval
 
 # No line is surveyed to better than a metre.
 MOST_DECIMALS = 3
+# For a value that is known all but exactly.
+MOST_DECIMALS_OF_A_VALUE = 6
 # An interval whose one side is this many times its other is given by its ends, since "±" would misstate it.
 LOPSIDED = 1.5
 # Keeps 0.30000000000000004 from being rounded up to 0.4.
@@ -83,6 +86,18 @@ def significant(value: float, digits: int = 3) -> str:
         return "0"
     decimals = digits - 1 - math.floor(math.log10(abs(value)))
     return f"{round(value, decimals):.{max(decimals, 0)}f}"
+
+
+def to_its_doubt(value: float, within: float) -> str:
+    """A number with the decimals that give its doubt two digits."""
+    decimals = max(1 - math.floor(math.log10(within)), 0) if within else MOST_DECIMALS_OF_A_VALUE
+    return with_minus(f"{value:z.{min(decimals, MOST_DECIMALS_OF_A_VALUE)}f}")
+
+
+def rate(rate_hz: float) -> str:
+    """ "15.36 kHz" """
+    factor, unit = (1e6, "MHz") if rate_hz >= 1e6 else (1e3, "kHz") if rate_hz >= 1e3 else (1, "Hz")
+    return f"{figure(rate_hz / factor, 4)} {unit}"
 
 
 def with_minus(number: str) -> str:

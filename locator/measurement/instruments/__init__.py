@@ -5,11 +5,10 @@ The names below are the record viewer's door. Times are seconds from a recording
 
 from locator.measurement.instruments.cycle import Cycle, cycle_before, power_frequency_hz, running_rms
 from locator.measurement.instruments.status import Status
-from locator.measurement.instruments.three_phase import LOOPS, loop_impedances, sequence_components
+from locator.measurement.instruments.three_phase import loop_impedances, sequence_components
 from locator.measurement.instruments.waveform import Outline, Timebase, Waveform, weighted_sum
 
 __all__ = [
-    "LOOPS",
     "Cycle",
     "Outline",
     "Status",

@@ -4,7 +4,6 @@ import numpy as np
 
 from locator.arrays import Complexes
 
-LOOPS = ("AG", "BG", "CG", "AB", "BC", "CA")
 A = np.exp(2j * np.pi / 3)
 FORTESCUE = np.array([[1, 1, 1], [1, A, A**2], [1, A**2, A]]) / 3
 
@@ -16,7 +15,7 @@ def sequence_components(phasors: Complexes) -> Complexes:
 
 
 def loop_impedances(voltages: Complexes, currents: Complexes, k0: complex) -> Complexes:
-    """In the order of LOOPS: V_A / (I_A + k0·3I0) to earth, and (V_A − V_B) / (I_A − I_B) between phases.
+    """AG, BG, CG, AB, BC and CA: V_A / (I_A + k0·3I0) to earth, and (V_A − V_B) / (I_A − I_B) between phases.
 
     With k0 = (Z0 − Z1) / 3Z1, the loop of a bolted fault measures the positive-sequence impedance up to it.
     A loop that carries no current is NaN.

@@ -14,7 +14,7 @@ from lines.places import Place
 from locator.documents import Line as LineDocument
 from webapp.analyses.models import Analysis
 from webapp.events import history, uploads, velocity
-from webapp.wording import end_names
+from webapp.wording import digits, end_names
 
 register = template.Library()
 
@@ -86,10 +86,7 @@ def unbroken(words: str) -> str:
     return BINDING_SPACE.sub("\N{NO-BREAK SPACE}", words)
 
 
-@register.filter
-def rate(rate_hz: float) -> str:
-    factor, unit = next(each for each in ((1e6, "MHz"), (1e3, "kHz"), (0, "Hz")) if rate_hz >= each[0])
-    return f"{figure(rate_hz / (factor or 1), 4)} {unit}"
+register.filter("rate", digits.rate)
 
 
 def _mark(fault: history.PastFault, place: Place) -> Mark:
