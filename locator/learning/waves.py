@@ -22,7 +22,7 @@ from locator.network.route import velocity_key
 from locator.network.wave_route import Point, WaveRoute
 
 ROUTE = "route|"
-# One standard deviation of a delay that was not stated rightly, and of one that was left out.
+# One standard deviation of a delay that was not stated rightly, less with closer clocks, and of one that was left out.
 DELAY_US = (0.4, 5.0)
 # Real lines' kilometres differ from their waves' by this much, unless their tolerance is closer than the usual one.
 ROUTE_SHARE = 0.005
@@ -83,7 +83,8 @@ def learn_waves(line: Line, lessons: Mapping[int, Lesson]) -> WavePool | None:
     for leg in route.others.values():
         for section, errors in zip(leg.line.sections, leg.velocity_errors, strict=True):
             sigmas[f"velocity|{velocity_key(section)}"] = np.hypot(errors.sum(), route.length_sigma), WRONG_SHARE
-    sigmas |= {f"delay|{station.name}": DELAY_US for station in line.all_stations}
+    clock_us = min(line.tolerance.clock_us if line.tolerance.clock_us is not None else 1.0, 1.0)
+    sigmas |= {f"delay|{station.name}": (DELAY_US[0] * clock_us, DELAY_US[1]) for station in line.all_stations}
     sigmas[ROUTE] = _route_sigma(route), WRONG_SHARE
     names, (usual, wrong) = list(sigmas), np.square(list(sigmas.values())).T
     doubts = [

@@ -10,7 +10,10 @@ from locator.network.place import Place
 
 
 def place_among(cells: Sequence[Cell], legs: Legs, probability: float) -> Place:
-    """The median and the central 95 %, along the likeliest leg. Other legs count by the way through their tee."""
+    """The median of the densest two thirds, and the central 95 %, along the likeliest leg.
+
+    Other legs count by the way through their tee.
+    """
     cells = [cell for cell in cells if not cell.stretch.beyond]
     top = max(cell.log_chances.max() for cell in cells)
     chances = [np.exp(cell.log_chances - top) for cell in cells]
@@ -34,7 +37,12 @@ def place_among(cells: Sequence[Cell], legs: Legs, probability: float) -> Place:
     km, weights = np.concatenate(middles_km), np.concatenate(chances)
     order = np.argsort(km)
     shares = (np.cumsum(weights[order]) - weights[order] / 2) / weights.sum()
-    low_km, middle_km, high_km = np.interp([0.025, 0.5, 0.975], shares, km[order]).tolist()
+    # A mistake that is not ruled out leaves a long tail, which must widen the interval and not pull the place.
+    starts = np.linspace(0, 1 / 3, 201)
+    widths_km = np.interp(starts + 2 / 3, shares, km[order]) - np.interp(starts, shares, km[order]) + 1e-12
+    # Neighbouring starts are about as dense, so a weighted mean is steadier than the very densest.
+    start = np.average(starts, weights=(widths_km.min() / widths_km) ** 50)
+    low_km, middle_km, high_km = np.interp([0.025, start + 1 / 3, 0.975], shares, km[order]).tolist()
     end_km = legs.end_of(branch).km
     # Next to an end, the last 2.5 % is not worth shutting the end itself out.
     near_km = (high_km - low_km) / 10
