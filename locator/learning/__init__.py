@@ -5,8 +5,7 @@ event or a finding arrives. The names below are the only door of this room for t
 """
 
 from locator.learning.calibration import calibrate, learn
-from locator.learning.duplicates import same_fault
 from locator.learning.lesson import Lesson
 from locator.learning.studying import study
 
-__all__ = ["Lesson", "calibrate", "learn", "same_fault", "study"]
+__all__ = ["Lesson", "calibrate", "learn", "study"]

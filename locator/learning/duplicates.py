@@ -1,4 +1,4 @@
-"""Whether two lessons are of one disturbance: the same files twice, or one recorder's record in two formats."""
+"""Which lessons are of one disturbance: the same files twice, or one recorder's record in two formats."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -11,11 +11,6 @@ from locator.learning.lesson import Lesson
 # Two formats of one record differ by their rounding. Two faults differ by more, if only in the load before them.
 SAME_PHASORS = 0.003
 SAME_TIMES = 1e-4
-
-
-def same_fault(one: Lesson, other: Lesson) -> bool:
-    ours, theirs = _marks(one), _marks(other)
-    return any(_alike(key, ours[key], theirs[key]) for key in ours.keys() & theirs.keys())
 
 
 def repeats(lessons: Sequence[Lesson]) -> dict[int, int]:

@@ -31,7 +31,9 @@ def repeated(label: str) -> str:
 def disagrees(changed: Doubt | None) -> str:
     if changed is None:
         return MISFIT
-    return f"It disagrees with the other events or the stated data, as if {CHANGES[changed.kind].format(changed.subject)}."
+    return (
+        f"It disagrees with the other events or the stated data, as if {CHANGES[changed.kind].format(changed.subject)}."
+    )
 
 
 def wrong_finding(found_km: float) -> str:

@@ -197,8 +197,8 @@ def notes(outcome: Outcome, solution: Solution) -> tuple[str, ...]:
     found = [
         f"From {names(model.terminals)}"
         + (", with what the line has learned." if outcome.solver.is_taught else ", on the stated data."),
-        f"χ² is {solution.chi_squared:.1f} for {solution.freedom} degrees of freedom, at a roughness of "
-        f"{solution.account.roughness:.2g}, where 1 is usual on real lines.",
+        f"χ² is {solution.chi_squared:.1f} for {solution.freedom} degrees of freedom, with "
+        f"{100 * solution.account.roughness:.0f} % of the usual allowance for what a real line's data leave out.",
     ]
     allowed = [
         ALLOWANCES[m.kind].format(m.subject)
@@ -208,9 +208,8 @@ def notes(outcome: Outcome, solution: Solution) -> tuple[str, ...]:
     if allowed:
         found.append(f"It allows for {'; '.join(allowed)}.")
     if outcome.best.zone and not all(end.metered for end in model.legs.ends) and outcome.fault_type:
-        found.append(
-            f"The fault's resistance is roughly {outcome.resistance_ohm():.2g} Ω, if the far grid is a usual one."
-        )
+        far = "as it was before" if outcome.solver.is_taught else "a usual one"
+        found.append(f"The fault's resistance is roughly {outcome.resistance_ohm():.2g} Ω, if the far grid is {far}.")
     return tuple(found)
 
 

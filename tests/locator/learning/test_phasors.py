@@ -7,7 +7,7 @@ import pytest
 
 import locator
 from locator.documents import InputError, Line
-from locator.learning import Lesson, learn, same_fault, study
+from locator.learning import Lesson, learn, study
 from locator.simulation import Energisation, Recorder, simulate
 from tests.locator.circuits import OVERHEAD, ROLES, holds, line_of, states, width_km
 
@@ -120,7 +120,6 @@ def test_an_event_from_before_a_ct_was_replaced_is_left_out_and_named():
 def test_the_same_fault_twice_counts_once_and_keeps_its_finding():
     again = lesson_of(1, found=True).model_copy(update={"label": "Again"})
     line = learn(STATED, [*past(), again])
-    assert (same_fault(again, past()[1]), same_fault(again, past()[2])) == (True, False)
     assert line.learned.events[-1].reason == "It is the same event as No. 1, so it counts once."
     assert line.learned.circuit == learn(STATED, [past()[0], again, *past()[2:]]).learned.circuit
 
