@@ -69,7 +69,7 @@ def estimate(evidence: Evidence) -> Estimate | Skipped:
 
 def _rank(evidence: Evidence, arrival: Arrival, phasors: Estimate | None) -> Ranking | None:
     route, waves = WaveRoute.main(evidence.line), evidence.waves
-    readings = waves.readings if len(waves.ends) == 1 else read_echoes(route, (arrival,))
+    readings = waves.readings if len(waves.ends) == 1 else read_echoes(route, (arrival,), waves.zone)
     if not readings:
         return None
     places = echo_places(evidence, readings)

@@ -59,6 +59,10 @@ class WaveEvidence:
         """Where the clocks put the fault, if they agree on one place."""
         return self.origins[0] if len(self.origins) == 1 else None
 
+    @property
+    def zone(self) -> Zone | None:
+        return _zone(self.origin)
+
     def chance_of(self, origin: Origin) -> float:
         """The probability that the clocks' place is the fault's, before echoes or phasors have a say."""
         return self.same_step_chance * origin_chance(origin, self.fed)
@@ -87,7 +91,7 @@ def gather(event: Event, plain: Route, records: Sequence[Record], by_phasors: Di
         return _said(replace(waves, velocity=from_open_end(route, closing)), findings.Closing(closing.name))
 
     origin, ends = waves.origin, _outermost(route, arrivals, waves.origin)
-    waves = replace(waves, ends=ends, readings=read_echoes(route, ends, _zone(origin)))
+    waves = replace(waves, ends=ends, readings=read_echoes(route, ends, waves.zone))
     cause = cause_of(route, ends, origin, waves.readings, fed)
     if messages.diagnosis(cause).scope == "external":
         waves, sure = replace(waves, velocity=from_passage(origin)), None

@@ -154,7 +154,11 @@ class Equations:
         sizes = np.hypot(abs(volts[0]), abs(drop[0]))
         sizes = np.hypot(sizes, 0.3 * sizes.max()) / np.sqrt(2)
         misfit, floor = volts + drop - 1j * swing, RESOLUTION + abs(swing) / 3
+        # Where the grid has no negative sequence of its own, that of the load shows how the line is unbalanced.
+        before = walk.ends[end][..., 0]
+        behind = (before[:, :3] + ohm[:, :1] * before[:, 3:]) @ self.to_sequences[:, 1:2]
         return [
+            Block(f"grid unbalance|{end.name}", behind, RESOLUTION, 1.0),
             Block(f"source swing|{end.name}", misfit[:, :1], floor[:1], sizes[:1]),
             Block(f"source law|{end.name}", misfit[:, 1:], floor[1:], sizes[1:]),
         ]

@@ -38,7 +38,14 @@ ROUGH: Widths = {
 # The same for what changes along the line. A good fit says little of these, so only the line's past can lessen them.
 UNEVEN: Widths = {"uneven": [[0.015, 0.01], [0.11, 0.07]], "uneven skew": 0.035}
 # What is left of the equations on the cleanest line.
-CLEAN = {"source law": 0.015, "source swing": 0.015, "resistive": 0.003, "twin": 0.04, "residual": 0.02, "balance": 0.3}
+CLEAN = {
+    "source law": 0.015,
+    "source swing": 0.015,
+    "resistive": 0.003,
+    "twin": 0.04,
+    "residual": 0.02,
+    "balance": 0.3,
+}
 # A grid's impedances against that of a usual fault level, and how far they move from one day to another.
 SOURCE = [[1.0, 0.055], [0.5, 0.05]]
 SOURCE_DRIFT = [[0.12, 0.012], [0.05, 0.012]]
@@ -65,6 +72,7 @@ CHANCES = {
     "parallel": 0.05,
     "standing": 0.03,
     "type": 0.02,
+    "unbalanced grid": 0.2,
 }
 # Hardly any overhead line lies outside these inductances, from a wide bundle's to a thin single conductor's.
 OVERHEAD_MH_PER_KM = (0.65, 1.6)
@@ -139,6 +147,9 @@ class Priors(Unknowns):
         self.add("standing", (), 0.0)
         odd = any(terminal.odd_current is not None for terminal in terminals)
         self._mistake("standing", "", {"standing": load}, 0.6 if odd else None)
+        # Only a measured line's load is known well enough to tell the line's unbalance from the grid's own.
+        self.passing["grid unbalance"] = 0.0008 + 0.06 * stated_roughness(line) ** 3
+        self._mistake("unbalanced grid", "", {"grid unbalance": 0.01})
         self._mistake("type", "", {"healthy": 0.3, "resistive": 0.5})
 
     def _mistake(

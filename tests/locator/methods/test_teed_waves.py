@@ -4,6 +4,9 @@ from dataclasses import replace
 
 import pytest
 
+from locator.documents import Event
+from locator.methods import one_ended_wave
+from locator.pipeline import weigh
 from locator.simulation import Fault
 from tests.locator.wave_events import CURRENTS, OVERHEAD, line_of, result_of, row, typed
 
@@ -86,3 +89,12 @@ def test_echoes_place_a_fault_on_a_silent_leg():
 def test_echoes_name_the_leg_when_no_clock_is_synchronised():
     result = result_of(TEED, Fault(41, branch="Mill branch"), [replace(CURRENTS, clock_flagged=True)])
     assert place(result) == ("Mill branch", 41)
+
+
+def test_one_ends_echo_is_looked_for_only_on_the_leg_that_the_first_fronts_came_from():
+    # Alone, West's second front would be the echo of a fault at 11 km just as well.
+    arrivals = [{"station": "West", "times_us": [41 / KM_PER_US, 63 / KM_PER_US]}]
+    arrivals += [{"station": "East", "times_us": [51 / KM_PER_US]}]
+    evidence, _, _ = weigh(Event.parse({"line": TEED, "arrivals": arrivals}), ())
+    ranking = one_ended_wave._rank(evidence, evidence.waves.ends[0], None)
+    assert {place.branch for place in ranking.places} == {"Mill branch"}
