@@ -5,15 +5,19 @@ from copy import deepcopy
 from enum import IntEnum
 
 import pytest
-from django.db import connection, transaction
+from django.db import connection, reset_queries, transaction
 from django.test import Client
 from django.test.utils import CaptureQueriesContext
 from django.urls import URLResolver, get_resolver, reverse
 
+from locator.simulation import Fault
+from tests.support.inbox import Inbox, new_line
 from tests.support.web import signed_in
 from tests.webapp.api.samples import LINE, Api, as_file, as_files, recorded
 from webapp.accounts.links import new_sign_in_path
 from webapp.accounts.models import ApiToken, Role, User
+from webapp.inbox.models import Record
+from webapp.notices.models import Kind, Recipient
 from webapp.reports.models import ShareLink
 
 
@@ -65,6 +69,16 @@ ACCESS = {
     **routes("viewer:upload", POST=ENGINEER),
     **routes("manual:front manual:page manual:image", GET=VIEWER),
     #
+    **routes("lines:network-csv lines:network-xlsx inbox:desk inbox:recorders inbox:aside", GET=VIEWER),
+    **routes("lines:network inbox:place inbox:regroup", GET=ENGINEER, POST=ENGINEER),
+    **routes("inbox:dismiss inbox:upload inbox:again inbox:analyse", POST=ENGINEER),
+    **routes("notices:home", GET=VIEWER, POST=VIEWER),
+    **routes("notices:test notices:delete notices:again", POST=VIEWER),
+    **routes("notices:create notices:edit", GET=ADMINISTRATOR, POST=ADMINISTRATOR),
+    **routes("notices:policy", POST=ADMINISTRATOR),
+    #
+    **routes("api:arrival-list", GET=VIEWER, POST=ENGINEER),
+    **routes("api:arrival-detail", GET=VIEWER),
     **routes("api:reference api:schema", GET=VIEWER),
     **routes("api:line-list api:upload-list api:event-list api:share-link-list", GET=VIEWER, POST=ENGINEER),
     **routes("api:line-detail", GET=VIEWER, PUT=ENGINEER, DELETE=ENGINEER),
@@ -85,6 +99,11 @@ OWNERS = {
     "analyses/": "analysis",
     "reports/": "analysis",
     "links/": "link",
+    "desk/arrivals/": "arrival",
+    "desk/records/": "record",
+    "messages/recipients/": "recipient",
+    "messages/log/": "message",
+    "api/inbox/": "arrival",
     "api/lines/": "line",
     "api/uploads/": "upload",
     "api/events/": "event",
@@ -112,6 +131,8 @@ class Visitor:
         link = ShareLink.objects.create(analysis_id=world["analysis"], created_by=owner)
         ApiToken.issue(owner, name=label)
         self.keys = world | {"link": link.pk, "token": owner.apitokens.get(name=label).pk}
+        recipient, _ = Recipient.objects.get_or_create(user=owner)
+        self.keys |= {"recipient": recipient.pk, "message": recipient.messages.create(kind=Kind.TEST).pk}
         self.arguments = world["arguments"] | {"token": link.token if rank >= LINK_HOLDER else "guessed"}
 
     def path(self, name, pattern):
@@ -122,6 +143,7 @@ class Visitor:
     def request(self, method, path):
         """The response, and the statements that changed the database."""
         self.client.cookies = deepcopy(self.cookies)
+        reset_queries()  # a full log would hide the new ones
         with transaction.atomic(), CaptureQueriesContext(connection) as queries:
             response = self.client.generic(method, path)
             if response.streaming:
@@ -132,14 +154,21 @@ class Visitor:
 
 
 @pytest.fixture
-def world(engineer, work):
+def world(engineer, work, tmp_path, monkeypatch):
     """One of everything, so that a route that lets a visitor in answers with something other than 404."""
     api = Api(engineer)
     towers = [{"name": str(km), "at_km": km, "latitude": 50, "longitude": km / 70} for km in (0, 60)]
     line = as_file("line.json", LINE | {"towers": towers})
     event = api.post("/api/events/", {"line": line, "files": as_files(recorded())}).json()
     work()
+    monkeypatch.setenv("FAULTLINE_INBOX", str(tmp_path / "inbox"))
+    inbox = Inbox(tmp_path / "inbox")
+    inbox.drop(Fault(20), new_line().parsed().stations[0].name)
+    inbox.settle()
+    record = Record.objects.get()
     return {
+        "arrival": record.arrival_id,
+        "record": record.pk,
         "account": User.objects.create_user("someone").pk,
         "line": event["line"],
         "event": event["id"],

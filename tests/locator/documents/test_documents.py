@@ -56,5 +56,5 @@ def test_a_result_reads_back_from_its_json():
 
 
 def test_the_public_interface_is_these_names():
-    assert locator.__all__ == ["Analysis", "Event", "InputError", "Line", "Result", "load_event", "locate"]
+    assert locator.__all__ == ["Analysis", "Event", "InputError", "Line", "Result", "calibrate", "load_event", "locate"]
     assert all(getattr(locator, name).__name__ == name for name in locator.__all__)
