@@ -1,4 +1,4 @@
-"""How the time to calibrate a line grows with its events."""
+"""What a line gains by learning, and how the time to calibrate it grows with its events."""
 
 import time
 
@@ -17,17 +17,31 @@ def line_with(x1: float, x0: float) -> locator.Line:
     return locator.Line.parse({"frequency_hz": 50, "voltage_kv": 230, "sections": sections, "stations": STATIONS})
 
 
-def past_fault(number: int) -> Simulation:
-    """On a line whose stated reactances are wrong. A crew found every other one."""
+def past_fault(number: int, *, found: bool) -> Simulation:
+    """On a line whose stated reactances are wrong."""
     rng = np.random.default_rng(number)
     fault = Fault(rng.uniform(3, 117), ("AG", "BG", "CG", "BC")[number % 4], rng.uniform(1, 20))
     event, files = simulate(line_with(0.41, 1.0), fault, [RELAY], number, Grid(load_deg=rng.uniform(2, 12)))
-    changes = {"line": line_with(0.38, 1.15), "found_km": None if number % 2 else fault.km}
+    changes = {"line": line_with(0.38, 1.15), "found_km": fault.km if found else None}
     return Simulation(event.model_copy(update=changes), files)
 
 
+def from_one_relay(line: locator.Line) -> str:
+    """On faults that the line has not learned from."""
+    errors_km, held = [], 0
+    for number in range(1000, 1020):
+        event, files = past_fault(number, found=True)
+        changes = {"line": line, "recordings": event.recordings[:1]}
+        result = locator.locate(event.model_copy(update=changes), files).result
+        errors_km.append(abs(result.distance_km - event.found_km))
+        held += result.interval_km[0] <= event.found_km <= result.interval_km[1]
+    return f"{100 * np.median(errors_km) / line.length_km:.2f} % of the line off, and {held} of 20 intervals hold"
+
+
 def run() -> None:
-    events, seconds = [past_fault(number) for number in range(max(COUNTS))], []
+    events, seconds = [past_fault(number, found=number % 2 == 0) for number in range(max(COUNTS))], []
+    print(f"One relay as stated: {from_one_relay(events[0].event.line)}")
+    print(f"After six faults: {from_one_relay(locator.calibrate(events[:6]))}")
     for count in COUNTS:
         began = time.process_time()
         learned = locator.calibrate(events[:count]).learned
