@@ -1,7 +1,8 @@
 """Locates faults on power lines. These names are the public Python interface; all else may change."""
 
-from importlib import import_module
 from typing import TYPE_CHECKING
+
+from locator.doors import on_first_use
 
 if TYPE_CHECKING:
     from locator.documents.analysis import Analysis
@@ -15,20 +16,4 @@ if TYPE_CHECKING:
 
 __all__ = ["Analysis", "Event", "InputError", "Line", "Result", "calibrate", "load_event", "locate"]
 
-_MODULES = {
-    "Analysis": "documents.analysis",
-    "Event": "documents.event",
-    "InputError": "documents.errors",
-    "Line": "documents.line",
-    "Result": "documents.result",
-    "calibrate": "learning",
-    "load_event": "recordings.loading",
-    "locate": "pipeline",
-}
-
-
-def __getattr__(name: str) -> object:
-    """Imports on first use, so that reading a file or a document does not wait for scipy."""
-    if name not in _MODULES:
-        raise AttributeError(f"module 'locator' has no attribute {name!r}")
-    return getattr(import_module(f"locator.{_MODULES[name]}"), name)
+__getattr__ = on_first_use(__name__)

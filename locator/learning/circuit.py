@@ -10,7 +10,7 @@ from locator.documents.learned import Circuit
 from locator.documents.line import Line
 from locator.learning.lesson import Lesson
 from locator.learning.pooling import ANYWHERE, Doubt, Pool, Rows, pool
-from locator.measurement.phasors.terminal import Terminal, place_of
+from locator.measurement.phasors.terminal import Terminal, ends_of, place_of
 from locator.methods.joint_fit.accounts import Account
 from locator.methods.joint_fit.hypotheses import examine, first_guess
 from locator.methods.joint_fit.model import Model, Spot
@@ -101,12 +101,11 @@ def _open_ends(line: Line, terminals: Sequence[Terminal]) -> list[Terminal]:
     first, power = terminals[0], terminals[0].during[0] @ terminals[0].during[1].conj()
     if len(terminals) > 1 or not first.energised or line.taps or abs(power.real) > OPEN_POWER_FACTOR * abs(power):
         return []
-    ends = {(None, 0.0), *((name, line.via(name).length_km) for name in (None, *(b.name for b in line.branches)))}
     stations = {place_of(line, station): station for station in line.all_stations}
     nothing = replace(first, during=0 * first.during, parts=(), drifts=0 * first.drifts[:1], onset_rad=None)
     return [
         replace(nothing, station=stations[end], branch=end[0], km=end[1])
-        for end in sorted(ends & stations.keys() - {(first.branch, first.km)}, key=str)
+        for end in sorted(ends_of(line) & stations.keys() - {(first.branch, first.km)}, key=str)
     ]
 
 
@@ -135,14 +134,14 @@ def _again(fit: Fitted, solver: Solver, place: Place | None) -> Fitted:
         values = solver.start(values, spot)
         zone = next(each for each in fit.model.legs.zones() if spot.stretch in each)
     held = not fit.zone or place is not None
-    linear, _, _ = solver.settle(values, spot, () if held else zone, _own(fit, solver, lasting=True))
+    linear, _, _ = solver.settle(values, spot, () if held else zone, fit.account)
     return replace(fit, linear=linear, zone=zone)
 
 
-def _own(fit: Fitted, solver: Solver, *, lasting: bool) -> Account:
-    """The event's account. Without `lasting`, it lacks the mistakes in the line's data, which the pool judges."""
-    shared = set(solver.priors.lasting)
-    mistakes = [m for m in fit.account.mistakes if lasting or m.kind.endswith("source") or not shared & set(m.widths)]
+def _own(fit: Fitted) -> Account:
+    """The event's account without the mistakes in the line's data, which the pool judges."""
+    shared = set(fit.model.priors.lasting)
+    mistakes = [m for m in fit.account.mistakes if m.kind.endswith("source") or not shared & set(m.widths)]
     return Account(fit.account.roughness, frozenset(mistakes))
 
 
@@ -150,7 +149,7 @@ def _rows(fit: Fitted, solver: Solver, names: Sequence[str], place: Place | None
     priors, linear = solver.priors, fit.linear
     lasting, theirs = priors.columns(priors.lasting), np.searchsorted(names, priors.keys(priors.lasting))
     slopes, misfit = solver.reduced(linear)
-    mix = np.vstack([solver.mix([_own(fit, solver, lasting=False)]), np.eye(len(solver.variances))[1:3]])
+    mix = np.vstack([solver.mix([_own(fit)]), np.eye(len(solver.variances))[1:3]])
     mix[0, 1:3] = 0
     misfit = misfit - slopes @ (mix[0] @ solver.shifts) + slopes[:, lasting] @ solver.mean[lasting]
     variances = solver.variances.copy()

@@ -1,7 +1,7 @@
 """What one event measured. It holds no verdict's distance but that of its waves, which place a relay's fault."""
 
 from dataclasses import replace
-from typing import Literal, Self
+from typing import Literal, Self, get_args
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from locator.measurement.phasors.terminal import Terminal, place_of
 from locator.network.place import Place
 
 Numbers = tuple[float, ...]
+Flag = Literal["between_phases", "typed", "steady", "energised", "tripped", "saturated", "magnetises"]
 
 
 class StationPhasors(Document):
@@ -30,11 +31,10 @@ class StationPhasors(Document):
     onset_rad: float | None
     lead_cycles: float
     odd_current: int | None
-    flags: tuple[Literal["between_phases", "typed", "steady", "energised", "tripped", "saturated", "magnetises"], ...]
+    flags: tuple[Flag, ...]
 
     @classmethod
     def of(cls, terminal: Terminal) -> Self:
-        flags = ("between_phases", "typed", "steady", "energised", "tripped", "saturated", "magnetises")
         return cls.model_validate(
             {
                 "station": terminal.name,
@@ -44,7 +44,7 @@ class StationPhasors(Document):
                 "noise": np.ravel([terminal.before_noise, terminal.during_noise]).tolist(),
                 "parallel_amps": _numbers(terminal.parallel_amps),
                 "ratio_doubt": terminal.ratio_doubt.tolist(),
-                "flags": [flag for flag in flags if getattr(terminal, flag)],
+                "flags": [flag for flag in get_args(Flag) if getattr(terminal, flag)],
             }
             | {name: getattr(terminal, name) for name in ("frequency_hz", "onset_rad", "lead_cycles", "odd_current")}
         )

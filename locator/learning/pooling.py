@@ -79,8 +79,7 @@ class Pool:
     @cached_property
     def informations(self) -> Floats:
         """Each event's matrix, with its vector as a last column."""
-        empty = np.zeros((0, len(self.stated), len(self.stated) + 1))
-        return np.array([self._information(*each) for each in zip(self.events, self.standings, strict=True)] or empty)
+        return np.array([self._information(*each) for each in zip(self.events, self.standings, strict=True)])
 
     @cached_property
     def total(self) -> Floats:
@@ -119,10 +118,8 @@ class Pool:
     @cached_property
     def _plausible(self) -> list[Doubt]:
         """The other mistakes, but for those that one event or finding alone speaks for."""
-        others, cost = (
-            [each for each in self.doubts if each not in self.mistakes],
-            self._cost(self.total, self.mistakes),
-        )
+        others = [each for each in self.doubts if each not in self.mistakes]
+        cost = self._cost(self.total, self.mistakes)
         return [each for each in others if self._cost(self.total, [*self.mistakes, each]) > cost]
 
     def least_roughness(self, without: int | None = None) -> float:

@@ -15,8 +15,7 @@ from locator.learning.lesson import Crossing, Lesson, StationPhasors, Timing, Wa
 from locator.network.place import Place
 from locator.pipeline import weigh
 from locator.recordings.preparation import prepare
-
-WAVE_BASES = ("clocks", "echoes", "derived")
+from locator.verdict.location import WAVE_BASES
 
 
 def study(event: Event, files: Mapping[str, bytes], label: str) -> Lesson:

@@ -55,11 +55,13 @@ def wave_values(found: WavePool) -> list[LearnedValue]:
 
 
 def _values(found: CircuitPool | WavePool, data: Iterable[Datum]) -> list[LearnedValue]:
-    posterior = found.pool.posterior()
+    posterior = (*found.pool.posterior(), found.pool.likeliest()[1])
     return [value for datum in data if (value := _value(found, datum, *posterior))]
 
 
-def _value(found: CircuitPool | WavePool, datum: Datum, mean: Floats, covariance: Floats) -> LearnedValue | None:
+def _value(
+    found: CircuitPool | WavePool, datum: Datum, mean: Floats, covariance: Floats, likeliest: Floats
+) -> LearnedValue | None:
     """None unless the events narrowed the datum's doubt, or raised it."""
     pool = found.pool
     weights = np.array([datum.weights.get(name, 0) for name in found.names], complex)
@@ -67,7 +69,7 @@ def _value(found: CircuitPool | WavePool, datum: Datum, mean: Floats, covariance
     if datum.base is not None:
         learned = datum.base * np.exp(weights @ mean)
         slopes = (learned * weights).real
-    variance, narrowed = slopes @ covariance @ slopes, slopes @ found.pool.likeliest()[1] @ slopes
+    variance, narrowed = slopes @ covariance @ slopes, slopes @ likeliest @ slopes
     is_as_stated = abs(learned - datum.offset) < SIGMAS_95 * np.sqrt(variance)
     is_untouched = narrowed >= LEARNED_SHARE * (slopes**2 @ pool.prior) and variance <= 2 * narrowed
     if is_untouched or (datum.is_detail and is_as_stated):

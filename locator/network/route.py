@@ -1,6 +1,7 @@
 """The line as a wave sees it: kilometres to travel time and back, with the doubt that the line's data leave."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -69,6 +70,7 @@ class Route:
         start_km, end_km = self.joints_km[self.section_index(km) :][:2]
         return float(max(min(km - start_km, (end_km - km) * (1 - LANDMARK_SHARE) / LANDMARK_SHARE), 0))
 
+    @cached_property
     def _marks(self) -> tuple[Floats, Floats]:
         """Kilometres and microseconds, between which both run evenly."""
         if self.scale is None:
@@ -81,11 +83,11 @@ class Route:
 
     def time_us(self, km: float) -> float:
         """τ(x): the travel time from the first end to `km`."""
-        return float(np.interp(km, *self._marks()))
+        return float(np.interp(km, *self._marks))
 
     def km(self, time_us: float) -> float:
         """The place that a wave from the first end reaches after `time_us`, held to the line."""
-        return float(np.interp(time_us, *self._marks()[::-1]))
+        return float(np.interp(time_us, *self._marks[::-1]))
 
     def snap_km(self, km: float) -> float:
         """The joint or end that a station at `km` stands on, or `km` itself if it stands on none."""

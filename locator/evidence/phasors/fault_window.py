@@ -10,7 +10,7 @@ import numpy as np
 
 from locator.arrays import Complexes, Floats
 from locator.documents.line import Line
-from locator.measurement.phasors.terminal import place_of
+from locator.measurement.phasors.terminal import ends_of, place_of
 from locator.measurement.phasors.windows import PREFAULT_WINDOW, Reading
 
 STEP_CYCLES = 0.25
@@ -28,7 +28,7 @@ def on_one_fault(line: Line, readings: Sequence[Reading]) -> list[Reading]:
     if len(readings) < 2 or not all(each.follows_onset and each.waveform.has(1) for each in readings):
         return list(readings)
     readings = _with_one_onset(readings)
-    ends = {(None, 0.0), *((name, line.via(name).length_km) for name in (None, *(b.name for b in line.branches)))}
+    ends = ends_of(line)
     at_ends = [each for each in readings if place_of(line, each.record.station) in ends]
     if len(at_ends) < len(ends) or any(each.record.entry.window_ms for each in readings):
         return readings

@@ -181,6 +181,11 @@ def place_of(line: Line, station: Station) -> tuple[str | None, float]:
     return name, 0.0 if km <= END_SLACK_KM else km
 
 
+def ends_of(line: Line) -> set[tuple[str | None, float]]:
+    """The first end and each leg's last, as `place_of` gives them."""
+    return {(None, 0.0), *((name, line.via(name).length_km) for name in (None, *(b.name for b in line.branches)))}
+
+
 def toward_rising_km(line: Line, station: Station) -> Floats:
     """Factors for a state. Current is positive into the line at a far end, which is toward falling kilometres."""
     branch, km = place_of(line, station)
